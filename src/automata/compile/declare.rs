@@ -1,0 +1,183 @@
+//! Global and template declarations: giving each name its cells and their first values.
+
+use super::expression::Operand;
+use super::scope::{Symbol, Variable};
+use super::types::Type;
+use super::{Compiled, Compiler};
+use crate::automata::network::Channel;
+use crate::automata::program::{Cell, Place, Range, Space};
+use crate::automata::syntax::ast::{self, Declaration, Expression, Initialiser, Name};
+use crate::input::Mistake;
+
+/// A zone over this many clocks takes 8 MB.
+const MAX_CLOCKS: usize = 1_000;
+
+/// One expression of an initialiser, and the part of the variable that it fills.
+pub struct Part<'a> {
+    pub offset: u32,
+    pub kind: Type,
+    pub value: &'a Expression,
+}
+
+impl Compiler<'_> {
+    pub(super) fn declare(&mut self, declaration: &Declaration) -> Compiled<()> {
+        match declaration {
+            Declaration::Variable(variable) => self.declare_variable(variable),
+            Declaration::Typedef(typedef) => {
+                let (kind, prefixes) = self.full_type(typedef)?;
+                self.scopes.define(&typedef.name, Symbol::Type(kind, prefixes))
+            }
+            Declaration::Function(function) => self.declare_function(function),
+            Declaration::Instantiation(instantiation) => Err(outside_system(&instantiation.name)),
+            Declaration::System(processes) => Err(outside_system(&processes[0])),
+        }
+    }
+
+    fn declare_variable(&mut self, variable: &ast::Variable) -> Compiled<()> {
+        let (kind, prefixes) = self.full_type(variable)?;
+        let name = &variable.name;
+        if !kind.is_data() {
+            if variable.initialiser.is_some() || prefixes.constant {
+                let cause = format!("{} cannot be constant or have a first value", kind.innermost().describe());
+                return Err(Mistake::new(name.region, cause));
+            }
+            let place = self.allocate_clocks_or_channels(name, &kind)?;
+            return self.scopes.define(name, Symbol::Variable(Variable { place, kind, writable: true }));
+        }
+        let mut values = match &variable.initialiser {
+            Some(initialiser) => Some(self.initial_values(&kind, initialiser)?),
+            None if prefixes.constant => {
+                return Err(Mistake::new(name.region, format!("the constant `{}` has no value", name.text)));
+            }
+            None => None,
+        };
+        if prefixes.constant && kind.is_integer() && self.scopes.is_global() {
+            if let Some((_, value)) = self.overrides.iter().find(|(constant, _)| *constant == name.text) {
+                values = Some(vec![*value]);
+            }
+            self.constants.extend(values.iter().map(|values| (name.text.clone(), values[0])));
+        }
+        self.define_data(name, kind, prefixes.constant, values)
+    }
+
+    /// Defines a constant, or a variable of the state.
+    pub(super) fn define_data(
+        &mut self,
+        name: &Name,
+        kind: Type,
+        constant: bool,
+        values: Option<Vec<i32>>,
+    ) -> Compiled<()> {
+        let place = self.allocate(if constant { Space::Constant } else { Space::State }, name, &kind, constant)?;
+        let cells = if constant { &mut self.program.scratch } else { &mut self.program.state };
+        let cells = &mut cells[place.offset as usize..];
+        for (cell, &value) in cells.iter_mut().zip(values.iter().flatten()) {
+            if !cell.range.contains(value) {
+                let cause = format!("{value} is out of range for `{}`, which holds {}", cell.name, cell.range);
+                return Err(Mistake::new(name.region, cause));
+            }
+            cell.initial = value;
+        }
+        let symbol = match constant && kind.is_integer() {
+            true => Symbol::Constant(cells[0].initial),
+            false => Symbol::Variable(Variable { place, kind, writable: !constant }),
+        };
+        self.scopes.define(name, symbol)
+    }
+
+    /// Cells for a value of `kind`. Each starts at zero, or at the end of its range that is nearest to zero.
+    pub(super) fn allocate(&mut self, space: Space, name: &Name, kind: &Type, constant: bool) -> Compiled<Place> {
+        self.spend(kind.cells().into(), name.region)?;
+        let cells = if space == Space::State { &mut self.program.state } else { &mut self.program.scratch };
+        let place = Place::at(space, cells.len() as u32);
+        kind.each_cell(&format!("{}{}", self.prefix, name.text), &mut |name, kind| {
+            let range = kind.range(constant);
+            let initial = if range.contains(0) { 0 } else { range.lowest };
+            cells.push(Cell { name: name.to_owned(), range, initial });
+        });
+        Ok(place)
+    }
+
+    /// Defines the read-only variable of a select, a quantifier or a loop, and gives its cell.
+    pub(super) fn define_bound(&mut self, name: &Name, range: Range) -> Compiled<u32> {
+        let kind = Type::Int(Some(range));
+        let place = self.allocate(Space::Scratch, name, &kind, false)?;
+        let cell = place.offset;
+        self.scopes.define(name, Symbol::Variable(Variable { place, kind, writable: false }))?;
+        Ok(cell)
+    }
+
+    fn allocate_clocks_or_channels(&mut self, name: &Name, kind: &Type) -> Compiled<Place> {
+        self.spend(kind.cells().into(), name.region)?;
+        let place = match kind.innermost() {
+            Type::Clock => Place::at(Space::Clock, self.clocks.len() as u32),
+            _ => Place::at(Space::Channel, self.channels.len() as u32),
+        };
+        kind.each_cell(&format!("{}{}", self.prefix, name.text), &mut |name, kind| match *kind {
+            Type::Channel { urgent, broadcast } => {
+                self.channels.push(Channel { name: name.to_owned(), urgent, broadcast })
+            }
+            _ => self.clocks.push(name.to_owned()),
+        });
+        if self.clocks.len() > MAX_CLOCKS + 1 {
+            return Err(Mistake::new(name.region, format!("the model has more than the limit of {MAX_CLOCKS} clocks")));
+        }
+        Ok(place)
+    }
+
+    fn initial_values(&mut self, kind: &Type, initialiser: &Initialiser) -> Compiled<Vec<i32>> {
+        let mut values = Vec::new();
+        for part in parts(kind, initialiser, 0)? {
+            values.extend(self.constant_cells(&part.kind, part.value)?);
+        }
+        Ok(values)
+    }
+
+    /// The cells of a value that is known before the model runs.
+    pub(super) fn constant_cells(&mut self, kind: &Type, value: &Expression) -> Compiled<Vec<i32>> {
+        if kind.is_integer() {
+            let value = self.constant(value)?;
+            return Ok(vec![if matches!(kind, Type::Bool) { i32::from(value != 0) } else { value }]);
+        }
+        let first_own_cell = self.program.scratch.len();
+        let whole = self.place_of(kind, value)?;
+        self.spend(kind.cells().into(), value.region)?;
+        let cell = |offset| {
+            let place = Place { offset: whole.place.offset + offset, ..whole.place.clone() };
+            Operand::Place(Variable { place, kind: Type::Int(None), writable: false })
+        };
+        (0..kind.cells())
+            .map(|offset| {
+                let load = self.integer_of(cell(offset), value.region)?;
+                self.evaluate_now(&load, first_own_cell, value.region)
+            })
+            .collect()
+    }
+}
+
+/// Matches an initialiser's braces to a type.
+pub fn parts<'a>(kind: &Type, initialiser: &'a Initialiser, mut offset: u32) -> Compiled<Vec<Part<'a>>> {
+    let (items, region) = match initialiser {
+        Initialiser::Value(value) => return Ok(vec![Part { offset, kind: kind.clone(), value }]),
+        Initialiser::List(items, region) => (items, *region),
+    };
+    let members: Vec<&Type> = match kind {
+        Type::Array(element, indices) => indices.values().map(|_| &**element).collect(),
+        Type::Struct(fields) => fields.iter().map(|(_, kind)| kind).collect(),
+        _ => return Err(Mistake::new(region, format!("expected {}, found a list", kind.describe()))),
+    };
+    if members.len() != items.len() {
+        return Err(Mistake::new(region, format!("expected {} values, found {}", members.len(), items.len())));
+    }
+    let mut all = Vec::new();
+    for (member, item) in members.into_iter().zip(items) {
+        all.extend(parts(member, item, offset)?);
+        offset += member.cells();
+    }
+    Ok(all)
+}
+
+fn outside_system(name: &Name) -> Mistake {
+    Mistake::new(name.region, "processes can be made only in the system definition")
+        .hint("a variable's declaration starts with its type")
+}

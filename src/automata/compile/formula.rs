@@ -1,0 +1,193 @@
+//! Conditions that involve clocks: guards and invariants.
+
+use super::expression::{Operand, require_pure};
+use super::scope::{Symbol, Variable};
+use super::types::Type;
+use super::{Compiled, Compiler};
+use crate::automata::analysis::Effects;
+use crate::automata::network::{ClockConstraint, Condition};
+use crate::automata::program::{BinaryOp, Expr, Place, Quantifier, Space, UnaryOp};
+use crate::automata::syntax::ast::{Expression, ExpressionKind as Kind};
+use crate::input::{Mistake, Region};
+
+/// A condition with its negations pushed down to the comparisons.
+enum Formula {
+    Data(Expr),
+    Clock(ClockConstraint),
+    All(Vec<Formula>),
+    Any(Vec<Formula>),
+}
+
+/// `added − subtracted + offset`, where the first two are clocks.
+struct Difference {
+    added: Option<Place>,
+    subtracted: Option<Place>,
+    offset: Expr,
+}
+
+impl Compiler<'_> {
+    pub(super) fn conditions(&mut self, conjuncts: &[Expression]) -> Compiled<Vec<Condition>> {
+        let mut conditions = Vec::new();
+        for conjunct in conjuncts {
+            flatten(self.formula(conjunct, true)?, None, &mut conditions, conjunct.region)?;
+        }
+        Ok(conditions)
+    }
+
+    /// The formula for `expression`, or with `positive` false, for its negation.
+    fn formula(&mut self, expression: &Expression, positive: bool) -> Compiled<Formula> {
+        let join =
+            |conjunction: bool, parts| if conjunction == positive { Formula::All(parts) } else { Formula::Any(parts) };
+        let region = expression.region;
+        match &expression.kind {
+            _ if !self.mentions_clock(expression) => self.data(expression, positive),
+            Kind::Unary(UnaryOp::Not, operand) => self.formula(operand, !positive),
+            kind @ (Kind::And(operands) | Kind::Or(operands)) => {
+                let parts = operands.iter().map(|operand| self.formula(operand, positive));
+                Ok(join(matches!(kind, Kind::And(_)), parts.collect::<Compiled<_>>()?))
+            }
+            Kind::Quantified(quantifier @ (Quantifier::ForAll | Quantifier::Exists), binding, body) => {
+                let parts = self.domain(&binding.domain)?.values().map(|value| {
+                    self.in_scope(|compiler| {
+                        compiler.scopes.define(&binding.name, Symbol::Constant(value))?;
+                        compiler.formula(body, positive)
+                    })
+                });
+                Ok(join(*quantifier == Quantifier::ForAll, parts.collect::<Compiled<_>>()?))
+            }
+            Kind::Binary(op, left, right) if let Some(opposite) = opposite(*op) => {
+                let (left, right) = (self.difference(left)?, self.difference(right)?);
+                Ok(comparison(if positive { *op } else { opposite }, left.plus(right.negated(region), region)?, region))
+            }
+            _ => self.data(expression, positive),
+        }
+    }
+
+    fn data(&mut self, expression: &Expression, positive: bool) -> Compiled<Formula> {
+        let expr = self.pure_integer(expression)?;
+        Ok(Formula::Data(if positive { expr } else { expr.negated() }))
+    }
+
+    fn mentions_clock(&self, expression: &Expression) -> bool {
+        match &expression.kind {
+            Kind::Name(name) => matches!(
+                self.scopes.find(name),
+                Some(Symbol::Variable(variable)) if matches!(variable.kind.innermost(), Type::Clock)
+            ),
+            Kind::Index(inner, _) | Kind::Unary(_, inner) | Kind::Quantified(_, _, inner) => self.mentions_clock(inner),
+            Kind::Binary(_, left, right) => self.mentions_clock(left) || self.mentions_clock(right),
+            Kind::And(operands) | Kind::Or(operands) => operands.iter().any(|operand| self.mentions_clock(operand)),
+            Kind::Conditional(parts) => parts.iter().any(|part| self.mentions_clock(part)),
+            Kind::Number(_) | Kind::Field(..) | Kind::Call(..) | Kind::Assign { .. } => false,
+        }
+    }
+
+    fn difference(&mut self, expression: &Expression) -> Compiled<Difference> {
+        let region = expression.region;
+        match &expression.kind {
+            _ if !self.mentions_clock(expression) => {
+                Ok(Difference { added: None, subtracted: None, offset: self.pure_integer(expression)? })
+            }
+            Kind::Binary(BinaryOp::Add, left, right) => self.difference(left)?.plus(self.difference(right)?, region),
+            Kind::Binary(BinaryOp::Subtract, left, right) => {
+                self.difference(left)?.plus(self.difference(right)?.negated(region), region)
+            }
+            _ => match self.operand(expression)? {
+                Operand::Place(Variable { place, kind: Type::Clock, .. }) => {
+                    require_pure(&Effects::of_address(&self.program, &place), region)?;
+                    Ok(Difference { added: Some(place), subtracted: None, offset: Expr::Constant(0) })
+                }
+                other => Ok(Difference { added: None, subtracted: None, offset: self.integer_of(other, region)? }),
+            },
+        }
+    }
+}
+
+impl Difference {
+    fn negated(self, region: Region) -> Self {
+        Self { added: self.subtracted, subtracted: self.added, offset: minus(self.offset, region) }
+    }
+
+    fn plus(self, other: Self, region: Region) -> Compiled<Self> {
+        if (self.added.is_some() && other.added.is_some()) || (self.subtracted.is_some() && other.subtracted.is_some())
+        {
+            return Err(Mistake::new(region, "a sum of clocks is not supported").hint("write it like `x - y <= 5`"));
+        }
+        let offset = match (self.offset, other.offset) {
+            (Expr::Constant(0), offset) | (offset, Expr::Constant(0)) => offset,
+            (left, right) => Expr::binary(BinaryOp::Add, left, right, region),
+        };
+        Ok(Self { added: self.added.or(other.added), subtracted: self.subtracted.or(other.subtracted), offset })
+    }
+}
+
+fn minus(expr: Expr, region: Region) -> Expr {
+    match expr {
+        Expr::Unary(UnaryOp::Negate, operand, _) => *operand,
+        _ => Expr::unary(UnaryOp::Negate, expr, region),
+    }
+}
+
+fn opposite(op: BinaryOp) -> Option<BinaryOp> {
+    use BinaryOp::*;
+    let pairs = [(Less, AtLeast), (AtMost, Greater), (Equal, NotEqual)];
+    pairs.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]).find(|&(a, _)| a == op).map(|(_, b)| b)
+}
+
+/// `difference op 0`.
+fn comparison(op: BinaryOp, Difference { added, subtracted, offset }: Difference, region: Region) -> Formula {
+    if added.is_none() && subtracted.is_none() {
+        return Formula::Data(Expr::binary(op, offset, Expr::Constant(0), region));
+    }
+    let [added, subtracted] = [added, subtracted].map(|clock| clock.unwrap_or(Place::at(Space::Clock, 0)));
+    let constraint = |left: &Place, right: &Place, bound, strict| {
+        Formula::Clock(ClockConstraint { left: left.clone(), right: right.clone(), strict, bound, region })
+    };
+    let below = |strict| constraint(&added, &subtracted, minus(offset.clone(), region), strict);
+    let above = |strict| constraint(&subtracted, &added, offset.clone(), strict);
+    match op {
+        BinaryOp::Less => below(true),
+        BinaryOp::AtMost => below(false),
+        BinaryOp::Greater => above(true),
+        BinaryOp::AtLeast => above(false),
+        BinaryOp::Equal => Formula::All(vec![below(false), above(false)]),
+        _ => Formula::Any(vec![below(true), above(true)]),
+    }
+}
+
+/// Turns a formula into conjuncts that hold `only_if`, so that the clocks' part is one zone in each state.
+fn flatten(formula: Formula, only_if: Option<&Expr>, out: &mut Vec<Condition>, region: Region) -> Compiled<()> {
+    match formula {
+        Formula::Data(expr) => match only_if.map_or(expr.clone(), |test| Expr::any(vec![test.clone().negated(), expr]))
+        {
+            Expr::Constant(value) if value != 0 => {}
+            expr => out.push(Condition::Data(expr)),
+        },
+        Formula::Clock(constraint) => out.push(Condition::Clock { constraint, only_if: only_if.cloned() }),
+        Formula::All(parts) => parts.into_iter().try_for_each(|part| flatten(part, only_if, out, region))?,
+        Formula::Any(parts) => {
+            let mut tests: Vec<Expr> = only_if.cloned().into_iter().collect();
+            let mut timed = Vec::new();
+            for part in parts {
+                match part {
+                    Formula::Data(expr) => tests.push(expr.negated()),
+                    part => timed.push(part),
+                }
+            }
+            if timed.len() > 1 {
+                return Err(Mistake::new(
+                    region,
+                    "alternatives between clock constraints (`||`, `!=`) are not supported here",
+                )
+                .hint("use one edge for each alternative"));
+            }
+            let rest = timed.pop().unwrap_or(Formula::Data(Expr::Constant(0)));
+            match Expr::all(tests) {
+                Expr::Constant(0) => {}
+                Expr::Constant(_) => flatten(rest, None, out, region)?,
+                test => flatten(rest, Some(&test), out, region)?,
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,103 @@
+//! Syntax trees to a [`Network`]. Each process gets its own copy of its template, with constants folded in.
+
+mod declare;
+mod expression;
+mod formula;
+mod function;
+mod process;
+mod scope;
+mod system;
+mod types;
+
+use self::scope::Scopes;
+use super::eval::Memory;
+use super::network::{Channel, Edge, Network, Process};
+use super::program::Program;
+use super::xml::Document;
+use super::{analysis, step};
+use crate::input::{Mistake, Region, Source};
+
+/// Expression nodes, cells, edges and locations in all processes together. It bounds time and memory.
+const MAX_WORK: u64 = 4_000_000;
+
+/// How deep evaluation may recurse, calls included. It bounds the stack.
+const MAX_DEPTH: usize = 600;
+
+type Compiled<T> = Result<T, Mistake>;
+
+struct Compiler<'a> {
+    program: Program,
+    memory: Memory,
+    clocks: Vec<String>,
+    channels: Vec<Channel>,
+    processes: Vec<Process>,
+    edges: Vec<Edge>,
+    constants: Vec<(String, i32)>,
+    overrides: &'a [(String, i32)],
+    scopes: Scopes,
+    /// `Train(1).` while that process is compiled.
+    prefix: String,
+    work: u64,
+    depth: usize,
+    /// The greatest depth reached in the function being compiled.
+    deepest: usize,
+}
+
+pub fn network(source: &Source, document: &Document, overrides: &[(String, i32)]) -> Compiled<Network> {
+    let mut compiler = Compiler {
+        program: Program::default(),
+        memory: Memory::default(),
+        clocks: vec!["0".to_owned()],
+        channels: Vec::new(),
+        processes: Vec::new(),
+        edges: Vec::new(),
+        constants: Vec::new(),
+        overrides,
+        scopes: Scopes::new(),
+        prefix: String::new(),
+        work: 0,
+        depth: 0,
+        deepest: 0,
+    };
+    document.declarations.iter().try_for_each(|declaration| compiler.declare(declaration))?;
+    compiler.system(document)?;
+    let Compiler { program, clocks, channels, processes, edges, constants, .. } = compiler;
+    let mut network = Network { source: source.clone(), program, clocks, channels, processes, edges, constants };
+    analysis::annotate(&mut network)?;
+    step::check_initial_state(&network)?;
+    Ok(network)
+}
+
+impl Compiler<'_> {
+    fn spend(&mut self, work: u64, region: Region) -> Compiled<()> {
+        self.work = self.work.saturating_add(work);
+        if self.work > MAX_WORK {
+            let cause = format!("the model grows past the limit of {MAX_WORK} cells, edges and expression nodes here");
+            return Err(Mistake::new(region, cause).hint("use smaller arrays and ranges, or fewer processes"));
+        }
+        Ok(())
+    }
+
+    /// Notes that evaluation will recurse `levels` below the present depth.
+    fn reach(&mut self, levels: usize, region: Region) -> Compiled<()> {
+        self.deepest = self.deepest.max(self.depth + levels);
+        if self.deepest > MAX_DEPTH {
+            return Err(Mistake::new(region, format!("calls nest deeper than the limit of {MAX_DEPTH} levels here")));
+        }
+        Ok(())
+    }
+
+    fn deeper<T>(&mut self, compile: impl FnOnce(&mut Self) -> Compiled<T>) -> Compiled<T> {
+        self.depth += 1;
+        let compiled = compile(self);
+        self.depth -= 1;
+        compiled
+    }
+
+    fn in_scope<T>(&mut self, compile: impl FnOnce(&mut Self) -> Compiled<T>) -> Compiled<T> {
+        self.scopes.open();
+        let compiled = compile(self);
+        self.scopes.close();
+        compiled
+    }
+}

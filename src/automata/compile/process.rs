@@ -1,0 +1,103 @@
+//! One instance of a template: its locations and edges.
+
+use super::expression::require_pure;
+use super::scope::Symbol;
+use super::system::Actual;
+use super::types::Type;
+use super::{Compiled, Compiler};
+use crate::automata::analysis::Effects;
+use crate::automata::network::{Condition, Edge, Location, Process, Select, Sync};
+use crate::automata::program::{Cell, Range, Space};
+use crate::automata::syntax::ast::Synchronisation;
+use crate::automata::xml;
+use crate::input::Mistake;
+
+impl Compiler<'_> {
+    pub(super) fn process(&mut self, name: String, template: &xml::Template, actuals: Vec<Actual>) -> Compiled<()> {
+        self.spend((template.locations.len() + template.edges.len()) as u64, template.name.region)?;
+        self.prefix = format!("{name}.");
+        let cell = self.program.state.len();
+        let range = Range::new(0, template.locations.len() as i32 - 1);
+        self.program.state.push(Cell { name: name.clone(), range, initial: template.initial as i32 });
+        self.in_scope(|compiler| {
+            for (parameter, actual) in template.parameters.iter().zip(actuals) {
+                match actual {
+                    Actual::Reference(variable) => {
+                        compiler.scopes.define(&parameter.name, Symbol::Variable(variable))?
+                    }
+                    Actual::Value { kind, constant, cells } => {
+                        compiler.define_data(&parameter.name, kind, constant, Some(cells))?
+                    }
+                }
+            }
+            template.declarations.iter().try_for_each(|declaration| compiler.declare(declaration))?;
+            let mut locations = compiler.locations(template)?;
+            for edge in &template.edges {
+                locations[edge.source].outgoing.push(compiler.edges.len());
+                let edge = compiler.in_scope(|compiler| compiler.edge(edge))?;
+                compiler.edges.push(edge);
+            }
+            compiler.processes.push(Process { name, cell, locations });
+            Ok(())
+        })?;
+        self.prefix.clear();
+        Ok(())
+    }
+
+    fn locations(&mut self, template: &xml::Template) -> Compiled<Vec<Location>> {
+        let mut names = rustc_hash::FxHashSet::default();
+        let compile = |location: &xml::Location| {
+            if !names.insert(location.name.text.clone()) {
+                return Err(Mistake::new(
+                    location.name.region,
+                    format!("two locations are named `{}`", location.name.text),
+                ));
+            }
+            let invariant = self.conditions(&location.invariant)?;
+            for condition in &invariant {
+                if let Condition::Clock { constraint, .. } = condition
+                    && constraint.left.fixed() == Some((Space::Clock, 0))
+                {
+                    return Err(Mistake::new(constraint.region, "an invariant cannot put a lower bound on a clock")
+                        .hint("put it in the guards of the edges that lead here"));
+                }
+            }
+            Ok(Location {
+                name: location.name.text.clone(),
+                invariant,
+                urgency: location.urgency,
+                outgoing: Vec::new(),
+                has_urgent_edge: false,
+                clock_bounds: Vec::new(),
+                comment: location.comment.clone(),
+                region: location.name.region,
+            })
+        };
+        template.locations.iter().map(compile).collect()
+    }
+
+    fn edge(&mut self, edge: &xml::Edge) -> Compiled<Edge> {
+        let selects = edge.selects.iter().map(|binding| {
+            let range = self.domain(&binding.domain)?;
+            Ok(Select { cell: self.define_bound(&binding.name, range)?, range })
+        });
+        Ok(Edge {
+            selects: selects.collect::<Compiled<_>>()?,
+            process: self.processes.len(),
+            source: edge.source,
+            target: edge.target,
+            guard: self.conditions(&edge.guard)?,
+            sync: edge.synchronisation.as_ref().map(|sync| self.sync(sync)).transpose()?,
+            updates: edge.updates.iter().map(|update| self.effect(update)).collect::<Compiled<_>>()?,
+            comment: edge.comment.clone(),
+            region: edge.region,
+        })
+    }
+
+    fn sync(&mut self, sync: &Synchronisation) -> Compiled<Sync> {
+        let channel = self.place_of(&Type::Channel { urgent: false, broadcast: false }, &sync.channel)?.place;
+        require_pure(&Effects::of_address(&self.program, &channel), sync.channel.region)?;
+        // The analysis fills in the last two, once it knows which variables never change.
+        Ok(Sync { channel, sends: sync.sends, urgent: false, channels: 0..0 })
+    }
+}

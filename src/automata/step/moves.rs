@@ -1,0 +1,156 @@
+//! Offers that move together: alone, as a handshake, or as a broadcast.
+
+use std::ops::Range;
+
+use super::Filter;
+use super::offers::{MAX_SELECTIONS, Offers};
+use crate::automata::eval::{Invalid, invalid};
+use crate::automata::network::{ChannelId, Network};
+use crate::automata::zone::{Bound, Constraint};
+
+struct Move {
+    channel: Option<ChannelId>,
+    members: Range<usize>,
+    guard: Range<usize>,
+}
+
+/// A broadcast being put together.
+#[derive(Clone)]
+struct Partial<B> {
+    members: Vec<usize>,
+    /// What keeps the passed-by processes' guards false.
+    excluded: Vec<Constraint<B>>,
+}
+
+pub struct Moves<B> {
+    all: Vec<Move>,
+    members: Vec<usize>,
+    constraints: Vec<Constraint<B>>,
+    /// The offers to receive the channel at hand.
+    listeners: Vec<usize>,
+}
+
+impl<B> Default for Moves<B> {
+    fn default() -> Self {
+        Self { all: Vec::new(), members: Vec::new(), constraints: Vec::new(), listeners: Vec::new() }
+    }
+}
+
+impl<B: Bound> Moves<B> {
+    pub fn len(&self) -> usize {
+        self.all.len()
+    }
+
+    pub fn channel(&self, index: usize) -> Option<ChannelId> {
+        self.all[index].channel
+    }
+
+    pub fn members(&self, index: usize) -> &[usize] {
+        &self.members[self.all[index].members.clone()]
+    }
+
+    pub fn guard(&self, index: usize) -> &[Constraint<B>] {
+        &self.constraints[self.all[index].guard.clone()]
+    }
+
+    pub fn combine(&mut self, network: &Network, offers: &Offers<B>, filter: &impl Filter) -> Result<(), Invalid> {
+        self.all.clear();
+        self.members.clear();
+        self.constraints.clear();
+        let mut listeners = std::mem::take(&mut self.listeners);
+        listeners.clear();
+        listeners.extend(
+            (0..offers.all.len()).filter(|&index| offers.all[index].channel.is_some() && !offers.all[index].sends),
+        );
+        listeners.sort_unstable_by_key(|&index| (offers.all[index].channel, index));
+        for (index, offer) in offers.all.iter().enumerate() {
+            let Some(channel) = offer.channel else {
+                self.add(offers, None, [index], &[]);
+                continue;
+            };
+            let alone = filter.moves_alone(channel, offer.sends);
+            if !offer.sends && !alone {
+                continue;
+            }
+            let first = listeners.partition_point(|&other| offers.all[other].channel < offer.channel);
+            let count = listeners[first..].partition_point(|&other| offers.all[other].channel == offer.channel);
+            let listeners = &listeners[first..first + count];
+            match (network.channels[channel as usize].broadcast, offer.sends) {
+                (true, true) if !alone => self.broadcast(offers, channel, Some(index), listeners),
+                (true, false) if listeners[0] == index => self.broadcast(offers, channel, None, listeners),
+                (true, false) => {}
+                _ if alone => self.add(offers, Some(channel), [index], &[]),
+                _ => {
+                    let partners = listeners.iter().filter(|&&other| offers.all[other].process != offer.process);
+                    partners.for_each(|&partner| self.add(offers, Some(channel), [index, partner], &[]));
+                }
+            }
+            if self.all.len() as u64 > MAX_SELECTIONS {
+                let cause = format!("this edge can synchronise in more than the limit of {MAX_SELECTIONS} ways");
+                return Err(invalid(network.edges[offer.edge].region, cause));
+            }
+        }
+        self.listeners = listeners;
+        Ok(())
+    }
+
+    /// Every process that can hear a broadcast does, by one of its edges.
+    fn broadcast(&mut self, offers: &Offers<B>, channel: ChannelId, sender: Option<usize>, listeners: &[usize]) {
+        let process = |offer: usize| offers.all[offer].process;
+        let groups = listeners.chunk_by(|&a, &b| process(a) == process(b));
+        let groups = groups.filter(|group| sender.map(process) != Some(process(group[0])));
+        if groups.clone().all(|group| group.len() == 1 && offers.guard(group[0]).is_empty()) {
+            return self.add(offers, Some(channel), sender.into_iter().chain(groups.map(|group| group[0])), &[]);
+        }
+        let mut partials = vec![Partial { members: sender.into_iter().collect(), excluded: Vec::new() }];
+        for group in groups {
+            let extended = partials.iter().flat_map(|partial| partial.extended(offers, group));
+            partials = extended.take(MAX_SELECTIONS as usize + 1).collect();
+        }
+        partials.into_iter().for_each(|partial| self.add(offers, Some(channel), partial.members, &partial.excluded));
+    }
+
+    #[inline]
+    fn add(
+        &mut self,
+        offers: &Offers<B>,
+        channel: Option<ChannelId>,
+        members: impl IntoIterator<Item = usize>,
+        excluded: &[Constraint<B>],
+    ) {
+        let (first_member, first_constraint) = (self.members.len(), self.constraints.len());
+        self.members.extend(members);
+        let members = &self.members[first_member..];
+        if offers.any_committed && !members.iter().any(|&member| offers.all[member].committed) {
+            return self.members.truncate(first_member);
+        }
+        members.iter().for_each(|&member| self.constraints.extend_from_slice(offers.guard(member)));
+        self.constraints.extend_from_slice(excluded);
+        self.all.push(Move {
+            channel,
+            members: first_member..self.members.len(),
+            guard: first_constraint..self.constraints.len(),
+        });
+    }
+}
+
+impl<B: Bound> Partial<B> {
+    /// The ways in which one more process, with these offers, joins in or is passed by.
+    fn extended(&self, offers: &Offers<B>, group: &[usize]) -> Vec<Self> {
+        let mut passed_by = vec![self.clone()];
+        for guard in group.iter().map(|&offer| offers.guard(offer)) {
+            // A guard is false by its first false constraint, which keeps the cases apart.
+            let cases = passed_by.iter().flat_map(|partial| {
+                (0..guard.len()).map(|false_one| {
+                    let excluded =
+                        [&partial.excluded[..], &guard[..false_one], &[guard[false_one].complement()]].concat();
+                    Self { members: partial.members.clone(), excluded }
+                })
+            });
+            passed_by = cases.take(MAX_SELECTIONS as usize + 1).collect();
+        }
+        let joined =
+            group.iter().map(|&offer| Self { members: [&self.members[..], &[offer]].concat(), ..self.clone() });
+        joined.chain(passed_by).collect()
+    }
+}

@@ -1,0 +1,145 @@
+//! The edges whose guards hold, one offer for each choice of their selects.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::Filter;
+use super::rules::Rules;
+use crate::automata::eval::{Invalid, invalid};
+use crate::automata::network::{ChannelId, Edge, EdgeId, Network, ProcessId, Urgency};
+use crate::automata::program;
+use crate::automata::zone::{Bound, Constraint, Zone};
+
+/// How many combinations of one edge's selects are tried in one state.
+pub const MAX_SELECTIONS: u64 = 1 << 20;
+
+#[derive(Clone, Debug)]
+pub struct Offer {
+    pub edge: EdgeId,
+    pub process: ProcessId,
+    pub channel: Option<ChannelId>,
+    pub sends: bool,
+    pub committed: bool,
+    selected: Range<usize>,
+    guard: Range<usize>,
+}
+
+pub struct Offers<B> {
+    /// In the order of their processes.
+    pub all: Vec<Offer>,
+    pub any_committed: bool,
+    selected: Vec<i32>,
+    constraints: Vec<Constraint<B>>,
+}
+
+impl<B> Default for Offers<B> {
+    fn default() -> Self {
+        Self { all: Vec::new(), any_committed: false, selected: Vec::new(), constraints: Vec::new() }
+    }
+}
+
+impl<B: Bound> Offers<B> {
+    pub fn collect(
+        &mut self,
+        network: &Network,
+        rules: &mut Rules<B>,
+        (state, zone): (&mut [i32], &Zone<B>),
+        filter: &impl Filter,
+    ) -> Result<(), Invalid> {
+        self.all.clear();
+        self.selected.clear();
+        self.constraints.clear();
+        self.any_committed =
+            network.processes.iter().any(|process| process.location(state).urgency == Urgency::Committed);
+        for process in &network.processes {
+            let location = process.location(state);
+            let committed = location.urgency == Urgency::Committed;
+            for &id in &location.outgoing {
+                let edge = &network.edges[id];
+                if filter.wants_edge(id) && (committed || !self.any_committed || edge.sync.is_some()) {
+                    each_selection(
+                        rules,
+                        edge,
+                        |select| filter.pinned(id, select),
+                        |rules| self.consider(network, rules, (id, committed), (state, zone), filter),
+                    )?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds an offer for the selects now in scratch memory, if the guard can hold.
+    #[inline]
+    fn consider(
+        &mut self,
+        network: &Network,
+        rules: &mut Rules<B>,
+        (id, committed): (EdgeId, bool),
+        (state, zone): (&mut [i32], &Zone<B>),
+        filter: &impl Filter,
+    ) -> Result<(), Invalid> {
+        let (edge, first) = (&network.edges[id], self.constraints.len());
+        if rules.conditions(network, &edge.guard, state, &mut self.constraints)?
+            && self.constraints[first..].iter().all(|&constraint| zone.allows(constraint))
+        {
+            let channel = rules.channel(network, edge, state)?;
+            if channel.is_none_or(|channel| filter.wants_channel(channel)) {
+                let selected = self.selected.len()..self.selected.len() + edge.selects.len();
+                self.selected.extend(edge.selects.iter().map(|select| rules.memory.scratch[select.cell as usize]));
+                let (sends, guard) = (edge.sync.as_ref().is_some_and(|sync| sync.sends), first..self.constraints.len());
+                self.all.push(Offer { edge: id, process: edge.process, channel, sends, committed, selected, guard });
+                return Ok(());
+            }
+        }
+        self.constraints.truncate(first);
+        Ok(())
+    }
+
+    pub fn guard(&self, offer: usize) -> &[Constraint<B>] {
+        &self.constraints[self.all[offer].guard.clone()]
+    }
+
+    pub fn edge_and_selects(&self, offer: usize) -> (EdgeId, &[i32]) {
+        (self.all[offer].edge, &self.selected[self.all[offer].selected.clone()])
+    }
+}
+
+/// Puts each combination of an edge's selects into scratch memory in turn.
+#[inline]
+pub fn each_selection<B>(
+    rules: &mut Rules<B>,
+    edge: &Edge,
+    pinned: impl Fn(usize) -> Option<i64>,
+    mut visit: impl FnMut(&mut Rules<B>) -> Result<(), Invalid>,
+) -> Result<(), Invalid> {
+    if edge.selects.is_empty() {
+        return visit(rules);
+    }
+    let mut ranges = SmallVec::<[(usize, program::Range); 8]>::new();
+    for (index, select) in edge.selects.iter().enumerate() {
+        let range = match pinned(index).map(i32::try_from) {
+            None => select.range,
+            Some(Ok(value)) if select.range.contains(value) => program::Range::new(value, value),
+            Some(_) => return Ok(()),
+        };
+        rules.memory.scratch[select.cell as usize] = range.lowest;
+        ranges.push((select.cell as usize, range));
+    }
+    if ranges.iter().fold(1, |count: u64, (_, range)| count.saturating_mul(range.count())) > MAX_SELECTIONS {
+        return Err(invalid(
+            edge.region,
+            format!("this edge's select has more than the limit of {MAX_SELECTIONS} choices"),
+        ));
+    }
+    loop {
+        visit(rules)?;
+        let scratch = &mut rules.memory.scratch;
+        let Some(turning) = ranges.iter().rposition(|&(cell, range)| scratch[cell] < range.highest) else {
+            return Ok(());
+        };
+        scratch[ranges[turning].0] += 1;
+        ranges[turning + 1..].iter().for_each(|&(cell, range)| scratch[cell] = range.lowest);
+    }
+}

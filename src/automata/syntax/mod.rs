@@ -1,0 +1,12 @@
+//! The text of UPPAAL's labels and declarations, as syntax trees.
+
+pub mod ast;
+mod declaration;
+mod expression;
+mod label;
+mod lexer;
+mod parser;
+mod statement;
+
+pub use lexer::Text;
+pub use parser::Parser;

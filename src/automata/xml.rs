@@ -1,0 +1,225 @@
+//! UPPAAL's XML file, with every label parsed.
+
+use roxmltree::{Node, ParsingOptions};
+use rustc_hash::FxHashMap;
+
+use super::network::Urgency;
+use super::syntax::ast::{Binding, Declaration, Expression, Name, Synchronisation, Variable};
+use super::syntax::{Parser, Text};
+use crate::input::{Mistake, Region, Source};
+
+/// Well above the largest generated models.
+const MAX_XML_NODES: u32 = 2_000_000;
+
+/// Labels for statistical checking and for generating test code. The symbolic semantics ignores them.
+const IGNORED_LABELS: &[&str] =
+    &["comments", "exponentialrate", "probability", "testcode", "testcodeEnter", "testcodeExit"];
+
+pub struct Document {
+    pub declarations: Vec<Declaration>,
+    pub templates: Vec<Template>,
+    pub system: Vec<Declaration>,
+    pub system_region: Region,
+}
+
+pub struct Template {
+    pub name: Name,
+    pub parameters: Vec<Variable>,
+    pub declarations: Vec<Declaration>,
+    pub locations: Vec<Location>,
+    pub initial: usize,
+    pub edges: Vec<Edge>,
+}
+
+pub struct Location {
+    pub name: Name,
+    pub invariant: Vec<Expression>,
+    pub urgency: Urgency,
+    pub comment: String,
+}
+
+pub struct Edge {
+    pub source: usize,
+    pub target: usize,
+    pub selects: Vec<Binding>,
+    pub guard: Vec<Expression>,
+    pub synchronisation: Option<Synchronisation>,
+    pub updates: Vec<Expression>,
+    pub comment: String,
+    pub region: Region,
+}
+
+pub fn read(source: &Source) -> Result<Document, Mistake> {
+    let options = ParsingOptions { allow_dtd: true, nodes_limit: MAX_XML_NODES, ..ParsingOptions::default() };
+    let xml = roxmltree::Document::parse_with_options(source.text(), options).map_err(|error| {
+        let region = match error {
+            roxmltree::Error::UnclosedRootNode | roxmltree::Error::UnexpectedEndOfStream => {
+                (source.text().trim_end().len()..source.text().len()).into()
+            }
+            _ => source.region_at(error.pos().row as usize, error.pos().col as usize),
+        };
+        Mistake::new(region, format!("malformed XML: {error}"))
+            .hint("inside a label, write `<` as `&lt;` and `&` as `&amp;`")
+    })?;
+    let root = xml.root_element();
+    if !root.has_tag_name("nta") {
+        return Err(Mistake::new(root.range(), "this is not an UPPAAL model: its root element is not <nta>"));
+    }
+    let root_region = root.range().into();
+    let mut document = Document { declarations: vec![], templates: vec![], system: vec![], system_region: root_region };
+    for child in root.children().filter(Node::is_element) {
+        match child.tag_name().name() {
+            "declaration" => document.declarations.extend(Parser::whole(&text_of(child), Parser::declarations)?),
+            "template" => document.templates.push(template(child)?),
+            "instantiation" | "system" => {
+                document.system.extend(Parser::whole(&text_of(child), Parser::declarations)?);
+                document.system_region = child.range().into();
+            }
+            "queries" | "imports" => {}
+            "lsc" => return Err(Mistake::new(child.range(), "live sequence charts (<lsc>) are not supported")),
+            _ => return Err(unknown_element(child)),
+        }
+    }
+    Ok(document)
+}
+
+fn template(node: Node) -> Result<Template, Mistake> {
+    only_children(node, &["name", "parameter", "declaration", "location", "branchpoint", "init", "transition"])?;
+    let name = name_of(node)?.ok_or_else(|| Mistake::new(node.range(), "this template has no <name>"))?;
+    let mut ids = FxHashMap::default();
+    let mut locations = Vec::new();
+    for child in node.children().filter(|child| child.has_tag_name("location") || child.has_tag_name("branchpoint")) {
+        let id = attribute(child, "id")?;
+        if ids.insert(id, locations.len()).is_some() {
+            return Err(Mistake::new(child.range(), format!("the id `{id}` is used twice")));
+        }
+        locations.push(location(child, id)?);
+    }
+    let referenced = |parent: Node, tag: &str| {
+        let missing = || Mistake::new(parent.range(), format!("this {} has no <{tag}>", parent.tag_name().name()));
+        let child = child(parent, tag)?.ok_or_else(missing)?;
+        let id = attribute(child, "ref")?;
+        let unknown =
+            || Mistake::new(child.range(), format!("template `{}` has no location with id `{id}`", name.text));
+        ids.get(id).copied().ok_or_else(unknown)
+    };
+    let edges = node.children().filter(|child| child.has_tag_name("transition")).map(|child| {
+        only_children(child, &["source", "target", "label", "nail"])?;
+        only_labels(child, &["select", "guard", "synchronisation", "assignment"])?;
+        Ok(Edge {
+            source: referenced(child, "source")?,
+            target: referenced(child, "target")?,
+            selects: Parser::whole(&label(child, "select")?, Parser::selects)?,
+            guard: Parser::whole(&label(child, "guard")?, Parser::expressions)?,
+            synchronisation: Parser::whole(&label(child, "synchronisation")?, Parser::synchronisation)?,
+            updates: Parser::whole(&label(child, "assignment")?, Parser::expressions)?,
+            comment: label(child, "comments")?.content,
+            region: child.range().into(),
+        })
+    });
+    Ok(Template {
+        parameters: Parser::whole(&optional_text(child(node, "parameter")?), Parser::parameters)?,
+        declarations: Parser::whole(&optional_text(child(node, "declaration")?), Parser::declarations)?,
+        edges: edges.collect::<Result<_, Mistake>>()?,
+        initial: referenced(node, "init")?,
+        locations,
+        name,
+    })
+}
+
+fn location(node: Node, id: &str) -> Result<Location, Mistake> {
+    if node.has_tag_name("branchpoint") {
+        return Err(Mistake::new(node.range(), "probabilistic branches (<branchpoint>) are not supported"));
+    }
+    only_children(node, &["name", "label", "urgent", "committed"])?;
+    only_labels(node, &["invariant"])?;
+    let urgency = match (child(node, "committed")?, child(node, "urgent")?) {
+        (Some(_), _) => Urgency::Committed,
+        (None, Some(_)) => Urgency::Urgent,
+        (None, None) => Urgency::Normal,
+    };
+    Ok(Location {
+        name: name_of(node)?.unwrap_or_else(|| Name { text: format!("_{id}"), region: node.range().into() }),
+        invariant: Parser::whole(&label(node, "invariant")?, Parser::expressions)?,
+        urgency,
+        comment: label(node, "comments")?.content,
+    })
+}
+
+fn name_of(node: Node) -> Result<Option<Name>, Mistake> {
+    let name = child(node, "name")?;
+    let name = name.map(|name| Name { text: text_of(name).content.trim().to_owned(), region: name.range().into() });
+    Ok(name.filter(|name| !name.text.is_empty()))
+}
+
+fn label(node: Node, kind: &str) -> Result<Text, Mistake> {
+    let labels = node.children().filter(|child| child.has_tag_name("label") && child.attribute("kind") == Some(kind));
+    at_most_one(labels, &format!("{kind} label")).map(optional_text)
+}
+
+fn child<'a, 'x>(node: Node<'a, 'x>, tag: &str) -> Result<Option<Node<'a, 'x>>, Mistake> {
+    at_most_one(node.children().filter(|child| child.has_tag_name(tag)), &format!("<{tag}>"))
+}
+
+fn at_most_one<'a, 'x>(
+    mut nodes: impl Iterator<Item = Node<'a, 'x>>,
+    what: &str,
+) -> Result<Option<Node<'a, 'x>>, Mistake> {
+    match (nodes.next(), nodes.next()) {
+        (_, Some(second)) => Err(Mistake::new(second.range(), format!("a second {what}; only one is allowed"))),
+        (first, None) => Ok(first),
+    }
+}
+
+fn attribute<'a>(node: Node<'a, '_>, name: &str) -> Result<&'a str, Mistake> {
+    node.attribute(name).ok_or_else(|| Mistake::new(node.range(), format!("the attribute `{name}` is missing")))
+}
+
+fn only_children(node: Node, known: &[&str]) -> Result<(), Mistake> {
+    let unknown = node.children().find(|child| child.is_element() && !known.contains(&child.tag_name().name()));
+    unknown.map_or(Ok(()), |child| Err(unknown_element(child).suggest(child.tag_name().name(), known)))
+}
+
+fn only_labels(node: Node, known: &[&str]) -> Result<(), Mistake> {
+    for label in node.children().filter(|child| child.has_tag_name("label")) {
+        let kind = attribute(label, "kind")?;
+        if !known.contains(&kind) && !IGNORED_LABELS.contains(&kind) {
+            let cause = format!("labels of kind `{kind}` are not supported on a {}", node.tag_name().name());
+            return Err(Mistake::new(label.range(), cause).suggest(kind, known));
+        }
+    }
+    Ok(())
+}
+
+fn unknown_element(node: Node) -> Mistake {
+    Mistake::new(node.range(), format!("the element <{}> is not supported here", node.tag_name().name()))
+}
+
+fn optional_text(node: Option<Node>) -> Text {
+    node.map_or_else(|| Text::plain("", 0), text_of)
+}
+
+/// An element's text. The raw file is walked beside it, so that errors point at the right column.
+fn text_of(element: Node) -> Text {
+    let file = element.document().input_text();
+    let mut text = Text { content: String::new(), offsets: Vec::new() };
+    let mut at = element.range().start;
+    for node in element.children().filter(Node::is_text) {
+        at = node.range().start;
+        let mut in_cdata = false;
+        for character in node.text().unwrap_or_default().chars() {
+            let rest = |at: usize| file.get(at..).unwrap_or_default();
+            let marker = |in_cdata: bool| if in_cdata { "]]>" } else { "<![CDATA[" };
+            while rest(at).starts_with(marker(in_cdata)) {
+                at += marker(in_cdata).len();
+                in_cdata = !in_cdata;
+            }
+            text.content.push(character);
+            text.offsets.resize(text.content.len(), at as u32);
+            let escape = (!in_cdata && rest(at).starts_with('&')).then(|| rest(at).find(';')).flatten();
+            at += escape.map_or(character.len_utf8(), |end| end + 1);
+        }
+    }
+    text.offsets.push(at as u32);
+    text
+}

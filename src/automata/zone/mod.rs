@@ -1,0 +1,9 @@
+//! Zones: convex sets of clock values, as difference bound matrices.
+
+mod bound;
+mod dbm;
+#[cfg(test)]
+mod tests;
+
+pub use bound::Bound;
+pub use dbm::{Constraint, Zone};

@@ -1,0 +1,386 @@
+//! The side of a run that must keep time: the railway, the oracle and the wire.
+
+use std::sync::Arc;
+
+use super::oracle_channel::OracleChannel;
+use super::scenario::Route;
+use super::{Ending, Entry, Mark, Setup, Terms, Tick, TrainState, Transfer};
+use crate::oracle::{Fact, Oracle, Precision};
+use crate::railway::{Controls, Railway, Snapshot, TICK};
+use crate::tester::{ActionId, Event, Values};
+use crate::units::{Interval, Metres, Span, Speed, Time};
+use crate::wire::{BenchEnd, Demands, Fate, Heard, LinkId, Packet, Sent, Signal, Signals};
+
+/// The device must be heard in this many ticks of the safe state. The first may predate its seeing that state.
+const ROUNDS_TO_BE_READY: u32 = 2;
+
+/// After this many actions the tester gets a horizon without waiting for the tick, so that its set stays small.
+const ACTIONS_PER_HORIZON: u64 = 32;
+
+/// 20,000 a second, twice what a CAN bus can carry.
+const MAX_FRAMES_PER_TICK: u32 = 4_000;
+
+/// The oracle's lane. Each link has two more.
+const ORACLE_LANE: usize = 0;
+
+/// What the sequencer asks of the plant.
+#[derive(Clone, Debug)]
+pub enum Request {
+    /// `seen` counts the actions on which the choice rests. If there have been more since, the input is not sent.
+    Input {
+        action: ActionId,
+        values: Values,
+        seen: u64,
+    },
+    End(Ending),
+}
+
+/// What the plant leaves for its shell: frames to send, and then entries to pass on.
+#[derive(Debug, Default)]
+pub struct Outbox {
+    pub sent: Vec<Sent>,
+    pub entries: Vec<Entry>,
+    /// The entries whose times hang on when the frames leave.
+    outbound: Vec<usize>,
+}
+
+impl Outbox {
+    /// Tells how long after `now` the last frame left. Call it before taking the entries.
+    pub fn sending_took(&mut self, span: Span) {
+        for index in self.outbound.drain(..) {
+            if let Entry::Action { event: Event { at, .. }, .. } | Entry::Mark { mark: Mark::Start(at), .. } =
+                &mut self.entries[index]
+            {
+                at.latest += span;
+            }
+        }
+    }
+
+    fn push_outbound(&mut self, entry: Entry) {
+        self.outbound.push(self.entries.len());
+        self.entries.push(entry);
+    }
+
+    fn mark(&mut self, time: Time, mark: Mark) {
+        self.entries.push(Entry::Mark { time, mark });
+    }
+
+    /// Enters the frames from `first` on as sent.
+    fn enter_sent(&mut self, time: Time, first: usize) {
+        let entry =
+            |sent: &Sent| Entry::Frame { time, link: sent.link, transfer: Transfer::Sent, frame: sent.frame.clone() };
+        self.entries.extend(self.sent[first..].iter().map(entry));
+    }
+}
+
+enum Phase {
+    /// Sending the safe state until the device is ready.
+    Paused {
+        waited: Span,
+        rounds: u32,
+        blames_device: bool,
+    },
+    Running(Option<Box<Railway>>),
+    Ended,
+}
+
+/// Call [`Self::greet`] once a tick, with time standing at zero, until it returns true. Then call [`Self::receive`]
+/// for all that has arrived before each call of [`Self::advance`] or [`Self::request`].
+pub struct Plant {
+    setup: Arc<Setup>,
+    terms: Terms,
+    wire: BenchEnd,
+    oracle: Option<Oracle>,
+    oracle_channel: OracleChannel,
+    phase: Phase,
+    next_tick: Time,
+    /// Whether a sound frame has come since the last tick, and how many of any kind.
+    heard: bool,
+    frames: u32,
+    links_down: usize,
+    actions: u64,
+    actions_at_horizon: u64,
+}
+
+impl Plant {
+    pub fn new(setup: Arc<Setup>, terms: Terms) -> Self {
+        Self {
+            wire: BenchEnd::new(Arc::clone(&setup.wiring)),
+            oracle: setup.scenario.setting.clone().map(Oracle::new),
+            oracle_channel: OracleChannel::default(),
+            phase: Phase::Paused { waited: Span::ZERO, rounds: 0, blames_device: false },
+            next_tick: Time::ZERO,
+            heard: false,
+            frames: 0,
+            links_down: 0,
+            actions: 0,
+            actions_at_horizon: 0,
+            setup,
+            terms,
+        }
+    }
+
+    pub fn is_ended(&self) -> bool {
+        matches!(self.phase, Phase::Ended)
+    }
+
+    /// When [`Self::advance`] must next be called.
+    pub fn deadline(&self) -> Time {
+        self.next_tick.min(Time::ZERO + self.terms.duration + self.lag())
+    }
+
+    /// Tells whether the wait for the device is over, one way or the other.
+    pub fn greet(&mut self, out: &mut Outbox) -> bool {
+        self.frames = 0;
+        self.wait_for_device(Time::ZERO, out) || self.is_ended()
+    }
+
+    pub fn advance(&mut self, now: Time, out: &mut Outbox) {
+        if self.is_ended() {
+            return;
+        }
+        if now - self.next_tick >= TICK {
+            let cause = format!(
+                "the bench was {} late for its tick at {}; was its host suspended or overloaded?",
+                now - self.next_tick,
+                self.next_tick
+            );
+            return self.end(now, Ending::Interrupted(cause), out);
+        }
+        if now >= self.next_tick && self.next_tick <= Time::ZERO + self.terms.duration {
+            self.tick(now, out);
+        } else if now >= self.next_tick {
+            self.next_tick += TICK;
+        } else if self.actions - self.actions_at_horizon >= ACTIONS_PER_HORIZON {
+            self.actions_at_horizon = self.actions;
+            out.mark(now, Mark::Progress { horizon: self.horizon(now) });
+        }
+        if now >= Time::ZERO + self.terms.duration + self.lag() {
+            self.end(now, Ending::Elapsed, out);
+        }
+    }
+
+    /// `arrived` holds the moment at which the packet reached this host.
+    pub fn receive(&mut self, link: LinkId, packet: &Packet, arrived: Interval, out: &mut Outbox) {
+        let Self { setup, wire, phase, heard, frames, actions, .. } = self;
+        let (route, time) = (&setup.wiring.routes[link], arrived.latest);
+        if matches!(phase, Phase::Ended) {
+            return;
+        }
+        wire.receive(link, packet, |news| match (news, &mut *phase) {
+            (Heard::Frame(frame, fate), _) => {
+                *heard |= fate == Fate::Accepted;
+                *frames += 1;
+                out.entries.push(Entry::Frame { time, link, transfer: Transfer::Received(fate), frame });
+            }
+            (Heard::Demands(demands), Phase::Running(Some(railway))) => railway.obey(time, controls(demands)),
+            (Heard::Event(event, physical), Phase::Running(_)) if let Some((action, order)) = &setup.events[event] => {
+                let conversions = &setup.scenario.bindings[*action].conversions;
+                let values = order
+                    .iter()
+                    .zip(conversions)
+                    .map(|(&index, conversion)| conversion.to_model(physical[index]))
+                    .collect();
+                let at = Interval::new(arrived.earliest - route.most_latency, arrived.latest - route.least_latency);
+                *actions += 1;
+                out.entries
+                    .push(Entry::Action { time, event: Event { action: *action, values, at, lane: 2 * link + 2 } });
+            }
+            _ => {}
+        });
+        if self.frames > MAX_FRAMES_PER_TICK {
+            self.end(
+                time,
+                Ending::Interrupted(format!("more than the limit of {MAX_FRAMES_PER_TICK} frames came in one tick")),
+                out,
+            );
+        }
+    }
+
+    pub fn request(&mut self, now: Time, request: Request, out: &mut Outbox) {
+        match request {
+            Request::End(ending) => self.end(now, ending, out),
+            Request::Input { action, values, seen }
+                if seen == self.actions && matches!(self.phase, Phase::Running(_)) =>
+            {
+                self.input(now, action, values, out);
+            }
+            Request::Input { .. } => {}
+        }
+    }
+
+    /// The run pauses, and starts again if the link and the device come back in time.
+    pub fn lose_link(&mut self, now: Time, link: LinkId, cause: String, out: &mut Outbox) {
+        self.links_down += 1;
+        out.mark(now, Mark::LinkLost { link, cause });
+        match &mut self.phase {
+            Phase::Paused { rounds, blames_device, .. } => (*rounds, *blames_device) = (0, false),
+            Phase::Running(_) => self.pause(false),
+            Phase::Ended => {}
+        }
+    }
+
+    pub fn regain_link(&mut self, now: Time, link: LinkId, out: &mut Outbox) {
+        self.links_down -= 1;
+        self.wire.reset();
+        out.mark(now, Mark::LinkBack { link });
+    }
+
+    /// Sends the safe state and enters the end. It does nothing the second time.
+    pub fn end(&mut self, now: Time, ending: Ending, out: &mut Outbox) {
+        if !self.is_ended() {
+            self.send_safe_state(now, out);
+            self.phase = Phase::Ended;
+            out.mark(now, Mark::End { horizon: self.horizon(now), ending });
+        }
+    }
+
+    /// How far behind the present the device's past is fully known.
+    fn lag(&self) -> Span {
+        self.setup.wiring.most_latency() + self.terms.stamp_slack
+    }
+
+    /// Never past a tick that is still to come, since the oracle's outputs are stamped with it.
+    fn horizon(&self, now: Time) -> Time {
+        (now - self.lag()).min(self.next_tick).min(Time::ZERO + self.terms.duration).max(Time::ZERO)
+    }
+
+    fn tick(&mut self, now: Time, out: &mut Outbox) {
+        let time = self.next_tick;
+        let mut tick = Tick { time, lateness: now - time, horizon: self.horizon(time), train: None };
+        let at = Interval::new(time, now + self.setup.wiring.most_latency());
+        (self.next_tick, self.frames, self.actions_at_horizon) = (time + TICK, 0, self.actions);
+        if let Phase::Running(railway) = &mut self.phase {
+            railway.iter_mut().for_each(|railway| railway.tick());
+        } else if self.wait_for_device(now, out) {
+            let railway = self
+                .setup
+                .scenario
+                .setting
+                .clone()
+                .map(|setting| Railway::new(setting, time, controls(self.wire.demands)));
+            (self.phase, self.oracle_channel) = (Phase::Running(railway.map(Box::new)), OracleChannel::default());
+            out.push_outbound(Entry::Mark { time, mark: Mark::Start(at) });
+        }
+        let snapshot = match &self.phase {
+            Phase::Running(railway) => railway.as_ref().map(|railway| railway.snapshot()),
+            Phase::Paused { .. } => return out.entries.push(Entry::Tick(tick)),
+            Phase::Ended => return,
+        };
+        let signals = snapshot.as_ref().map_or_else(Signals::default, signals);
+        let facts = snapshot
+            .zip(self.oracle.as_ref())
+            .map(|(snapshot, oracle)| oracle.facts(&snapshot, self.precision(&signals)));
+        tick.train =
+            snapshot.zip(facts).map(|(snapshot, facts)| TrainState { snapshot, limit: Speed(facts[Fact::Limit]) });
+        out.entries.push(Entry::Tick(tick));
+        if let Some(facts) = facts {
+            // The device learns of these with the cyclic data, so they are stamped as it is.
+            self.oracle_channel.update(&self.setup.scenario.bindings, facts, |action, values| {
+                self.actions += 1;
+                out.push_outbound(Entry::Action { time, event: Event { action, values, at, lane: ORACLE_LANE } });
+            });
+        }
+        let first = out.sent.len();
+        let encoded = self.wire.cyclic(&signals, &mut out.sent);
+        out.enter_sent(now, first);
+        if let Err(cause) = encoded {
+            self.end(now, Ending::Interrupted(cause), out);
+        }
+    }
+
+    fn precision(&self, signals: &Signals) -> Precision {
+        let profile = &self.setup.wiring.profile;
+        let told = profile.as_received(Signal::Speed, signals[Signal::Speed]).unwrap_or(signals[Signal::Speed]);
+        let step = |signal| profile.resolution(signal, signals[signal]);
+        Precision { told_speed: Speed(told), doubt: Metres(step(Signal::Odometer) + step(Signal::Authority)) }
+    }
+
+    fn input(&mut self, now: Time, action: ActionId, values: Values, out: &mut Outbox) {
+        let setup = Arc::clone(&self.setup);
+        let binding = &setup.scenario.bindings[action];
+        let mut event = Event { action, values, at: Interval::at(now), lane: ORACLE_LANE };
+        if let Some((command, order)) = &setup.commands[action] {
+            let physical: crate::wire::Values =
+                order.iter().map(|&index| binding.conversions[index].to_physical(event.values[index])).collect();
+            let sent = match self.wire.command(*command, &physical) {
+                Ok(sent) => sent,
+                Err(cause) => return self.end(now, Ending::Interrupted(cause), out),
+            };
+            let route = &setup.wiring.routes[sent.link];
+            (event.at, event.lane) =
+                (Interval::new(now + route.least_latency, now + route.most_latency), 2 * sent.link + 1);
+            out.sent.push(sent);
+            out.enter_sent(now, out.sent.len() - 1);
+        }
+        self.actions += 1;
+        out.push_outbound(Entry::Action { time: now, event });
+        match binding.route {
+            Route::Query => {
+                let values = self.oracle_channel.values(&setup.scenario.bindings[binding.answers[0]]);
+                let event = Event { action: binding.answers[0], values, at: Interval::at(now), lane: ORACLE_LANE };
+                self.actions += 1;
+                out.push_outbound(Entry::Action { time: now, event });
+            }
+            Route::Restart => {
+                out.mark(now, Mark::Pause { horizon: self.horizon(now) });
+                self.pause(true);
+            }
+            _ => {}
+        }
+    }
+
+    fn pause(&mut self, blames_device: bool) {
+        self.phase = Phase::Paused { waited: Span::ZERO, rounds: 0, blames_device };
+        self.wire.reset();
+    }
+
+    /// One tick of a pause. Tells whether the device is ready.
+    fn wait_for_device(&mut self, now: Time, out: &mut Outbox) -> bool {
+        let Phase::Paused { waited, rounds, blames_device } = &mut self.phase else { return false };
+        let (timeout, is_braking) = (self.terms.start_timeout, controls(self.wire.demands).emergency_brake);
+        let answers = std::mem::take(&mut self.heard) || timeout == Span::ZERO;
+        *rounds += u32::from(answers && *waited > Span::ZERO && self.links_down == 0);
+        if *rounds >= ROUNDS_TO_BE_READY && !is_braking {
+            return true;
+        }
+        if *waited > timeout.max(TICK * 5) {
+            let cause = match () {
+                _ if self.links_down > 0 => format!("a link was still down after {waited}"),
+                _ if is_braking && *rounds > 0 => {
+                    format!("the device still held its emergency brake after {waited} of the safe state")
+                }
+                _ => format!("the device did not answer in {waited} of the safe state"),
+            };
+            let ending = if *blames_device { Ending::DeviceGone(cause) } else { Ending::Interrupted(cause) };
+            self.end(now, ending, out);
+        } else {
+            *waited = *waited + TICK;
+            self.send_safe_state(now, out);
+        }
+        false
+    }
+
+    fn send_safe_state(&mut self, now: Time, out: &mut Outbox) {
+        let at_start = |setting| Railway::new(setting, now, Controls::default()).snapshot();
+        let snapshot = match &self.phase {
+            Phase::Running(Some(railway)) => Some(railway.snapshot()),
+            _ => self.setup.scenario.setting.clone().map(at_start),
+        };
+        let first = out.sent.len();
+        self.wire.safe_state(&snapshot.as_ref().map_or_else(Signals::default, signals), &mut out.sent);
+        out.enter_sent(now, first);
+    }
+}
+
+fn controls([traction, service_brake, emergency_brake]: Demands) -> Controls {
+    Controls { traction, service_brake, emergency_brake: emergency_brake > 0.0 }
+}
+
+fn signals(snapshot: &Snapshot) -> Signals {
+    let mut signals = Signals::default();
+    signals[Signal::Speed] = snapshot.motion.speed.0;
+    signals[Signal::Odometer] = snapshot.motion.front.0;
+    signals[Signal::Authority] = snapshot.authority.0;
+    signals
+}

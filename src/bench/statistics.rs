@@ -1,0 +1,88 @@
+//! What is counted in a run.
+
+use hdrhistogram::Histogram;
+use serde::{Deserialize, Serialize};
+
+use super::{Entry, Mark, Transfer};
+use crate::units::Span;
+use crate::wire::Fate;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct FrameCounts {
+    pub sent: u64,
+    pub dropped: u64,
+    pub received: u64,
+    pub corrupt: u64,
+    pub repeated: u64,
+    pub unknown: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Percentiles {
+    pub p50: u64,
+    pub p99: u64,
+    pub max: u64,
+}
+
+/// Spans in microseconds, to three digits.
+#[derive(Clone, Debug)]
+pub struct Spans(Histogram<u64>);
+
+impl Default for Spans {
+    fn default() -> Self {
+        Self(Histogram::new(3).expect("three digits are within the crate's limit of five"))
+    }
+}
+
+impl Spans {
+    pub fn add(&mut self, span: Span) {
+        // It grows to fit any span, so recording cannot fail.
+        let _ = self.0.record(span.micros().max(0).unsigned_abs());
+    }
+
+    pub fn percentiles(&self) -> Option<Percentiles> {
+        let at = |quantile| self.0.value_at_quantile(quantile);
+        (!self.0.is_empty()).then(|| Percentiles { p50: at(0.5), p99: at(0.99), max: self.0.max() })
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Statistics {
+    pub frames: FrameCounts,
+    pub starts: u64,
+    pub inputs: u64,
+    /// Those of the device, not of the oracle.
+    pub outputs: u64,
+    pub emergency_brakes: u64,
+    pub tick_lateness: Spans,
+    /// From sending a command to its answer's arrival.
+    pub response_times: Spans,
+    pub largest_state_set: usize,
+    was_braking: bool,
+}
+
+impl Statistics {
+    pub(super) fn count(&mut self, entry: &Entry) {
+        match entry {
+            Entry::Tick(tick) => {
+                let is_braking = tick.train.is_some_and(|train| train.snapshot.controls.emergency_brake);
+                self.emergency_brakes += u64::from(is_braking && !self.was_braking);
+                self.was_braking = is_braking;
+                self.tick_lateness.add(tick.lateness);
+            }
+            Entry::Frame { transfer, .. } => {
+                *match transfer {
+                    Transfer::Sent => &mut self.frames.sent,
+                    Transfer::Dropped => &mut self.frames.dropped,
+                    Transfer::Received(Fate::Accepted) => &mut self.frames.received,
+                    Transfer::Received(Fate::Corrupt) => &mut self.frames.corrupt,
+                    Transfer::Received(Fate::Repeated) => &mut self.frames.repeated,
+                    Transfer::Received(Fate::Unknown) => &mut self.frames.unknown,
+                } += 1;
+            }
+            Entry::Mark { mark: Mark::Start(_), .. } => self.starts += 1,
+            Entry::Action { .. } | Entry::Mark { .. } => {}
+        }
+    }
+}

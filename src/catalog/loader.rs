@@ -1,0 +1,147 @@
+//! Follows the names in one file to the next, and keeps each file that it opens.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+
+use super::built_in;
+use crate::bench::{Scenario, ScenarioFiles};
+use crate::input::{InputError, MAX_FILE_BYTES, Source, Spanned, SpannedExt};
+use crate::link::Rig;
+use crate::wire::{Profile, Wiring};
+
+#[derive(Clone, Default)]
+pub struct Loader {
+    /// With these, names lead only to them and to built-in files, never to the disk.
+    uploaded: Option<Vec<Source>>,
+    /// Each role, such as `model`, with its file. A role that is here already is not looked up again.
+    pub files: Vec<(String, Source)>,
+}
+
+impl Loader {
+    pub fn confined_to(uploaded: Vec<Source>) -> Self {
+        Self { uploaded: Some(uploaded), files: Vec::new() }
+    }
+
+    pub fn set(&mut self, role: &str, source: Source) {
+        self.files.retain(|(known, _)| known != role);
+        self.files.push((role.to_owned(), source));
+    }
+
+    pub fn get(&self, role: &str) -> Option<&Source> {
+        self.files.iter().find(|(known, _)| known == role).map(|(_, source)| source)
+    }
+
+    /// Fills a role with what a user typed: a file, or the name of a built-in one.
+    pub fn choose(&mut self, role: &str, name: &str) -> Result<Source, InputError> {
+        let is_file = match &self.uploaded {
+            Some(uploaded) => uploaded.iter().any(|source| source.name() == name),
+            None => Path::new(name).exists() && !Path::new(name).is_dir(),
+        };
+        let source = match built_in::named(role, name) {
+            _ if is_file || name.starts_with(built_in::PREFIX) => self.find(name)?,
+            Some(source) => source,
+            None => {
+                let cause = format!("there is no such file, and no built-in {role} of this name");
+                return Err(InputError::new(name, cause).suggest(name, built_in::names(role)));
+            }
+        };
+        self.set(role, source.clone());
+        Ok(source)
+    }
+
+    /// The scenario whose file has been set or chosen.
+    pub fn scenario(&mut self) -> Result<Arc<Scenario>, InputError> {
+        let source = self.required("scenario")?;
+        let scenario = Scenario::load(&source, self)?;
+        match self.get("line").or(self.get("train")).filter(|_| scenario.setting.is_none()) {
+            Some(unused) => Err(InputError::new(
+                unused.name(),
+                format!("the scenario `{}` has no railway to use this for", scenario.name),
+            )),
+            None => Ok(Arc::new(scenario)),
+        }
+    }
+
+    pub fn rig(&mut self) -> Result<Rig, InputError> {
+        Rig::load(&self.required("rig")?)
+    }
+
+    /// The rig's profile, or else the scenario's, over the rig's links.
+    pub fn wiring(&mut self, rig: &Rig, scenario: Option<&Scenario>) -> Result<Arc<Wiring>, InputError> {
+        let source = match (&rig.profile, scenario.and_then(|scenario| Some((scenario, scenario.profile.as_ref()?)))) {
+            (Some(name), _) => self.open("profile", &rig.source, name)?,
+            (None, Some((scenario, name))) => self.open("profile", &scenario.source, name)?,
+            (None, None) => {
+                return Err(InputError::new(rig.source.name(), "neither this rig nor the scenario names a `profile`"));
+            }
+        };
+        let wiring = Wiring::new(self.profile(&source)?, rig.routes.clone());
+        wiring.map(Arc::new).map_err(|mistake| rig.source.locate(mistake))
+    }
+
+    pub fn profile(&mut self, source: &Source) -> Result<Profile, InputError> {
+        Profile::load(source, &self.open("dbc", source, &Profile::dbc_name(source)?)?)
+    }
+
+    fn required(&self, role: &str) -> Result<Source, InputError> {
+        self.get(role).cloned().ok_or_else(|| InputError::new(role, "this input is missing"))
+    }
+
+    fn find(&self, name: &str) -> Result<Source, InputError> {
+        match (name.strip_prefix(built_in::PREFIX), &self.uploaded) {
+            (Some(path), _) => {
+                built_in::file(path).ok_or_else(|| InputError::new(name, "there is no such built-in file"))
+            }
+            (None, Some(uploaded)) => {
+                let found = uploaded.iter().find(|source| tidy(Path::new(source.name())) == tidy(Path::new(name)));
+                found.cloned().ok_or_else(|| InputError::new(name, "this file was not uploaded"))
+            }
+            (None, None) => read_file(Path::new(name)),
+        }
+    }
+}
+
+impl ScenarioFiles for Loader {
+    fn open(&mut self, role: &str, named_in: &Source, name: &Spanned<String>) -> Result<Source, InputError> {
+        if let Some(source) = self.get(role) {
+            return Ok(source.clone());
+        }
+        // A file written on Windows must work here too.
+        let relative = name.get_ref().replace('\\', "/");
+        let beside = |owner: &str| Path::new(owner).parent().unwrap_or(Path::new("")).join(&relative);
+        let path = match named_in.name().strip_prefix(built_in::PREFIX) {
+            _ if relative.starts_with(built_in::PREFIX) => relative.clone(),
+            Some(owner) => format!("{}{}", built_in::PREFIX, tidy(&beside(owner)).to_string_lossy().replace('\\', "/")),
+            None => beside(named_in.name()).to_string_lossy().into_owned(),
+        };
+        let source = self.find(&path).map_err(|error| match error.has_line() {
+            true => error,
+            false => named_in
+                .locate(name.mistake(error.to_string()).hint("a path is relative to the file that it stands in")),
+        })?;
+        self.set(role, source.clone());
+        Ok(source)
+    }
+}
+
+pub fn read_file(path: &Path) -> Result<Source, InputError> {
+    let (name, mut bytes) = (path.to_string_lossy(), Vec::new());
+    let read = File::open(path).and_then(|file| file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
+    read.map_err(|error| InputError::new(&*name, format!("cannot be read: {error}")))?;
+    Source::decode(&name, &bytes)
+}
+
+/// Without `.` and, as far as possible, `..`. Not for the disk, where links give `..` another meaning.
+fn tidy(path: &Path) -> PathBuf {
+    let mut tidied = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir if tidied.file_name().is_some() => drop(tidied.pop()),
+            _ => tidied.push(component),
+        }
+    }
+    tidied
+}

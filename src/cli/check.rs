@@ -1,0 +1,130 @@
+//! `railbench check`.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use clap::Args;
+use serde::Serialize;
+
+use super::output::{Exit, Failure, Output, note};
+use crate::automata::{self, Network};
+use crate::bench::Setup;
+use crate::catalog::{Loader, built_in, read_file};
+use crate::input::{InputError, Source, SpannedExt};
+use crate::railway::{Line, Train};
+use crate::runner::reference_device;
+use crate::wire::Database;
+
+const KINDS: &[&str] = &["scenario", "rig", "profile", "line", "train"];
+
+#[derive(Args)]
+pub struct Arguments {
+    /// Each is checked with the files that it names. A built-in scenario's or rig's name will do
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Checked<'a> {
+    file: &'a str,
+    ok: bool,
+    kind: Option<&'static str>,
+    description: Option<String>,
+    error: Option<InputError>,
+}
+
+pub fn execute(arguments: &Arguments, output: Output) -> Result<Exit, Failure> {
+    let mut all = Vec::new();
+    for file in &arguments.files {
+        let result = open(file).and_then(|source| check(&source));
+        match &result {
+            Ok((kind, description)) if !output.json => {
+                output.print(&(), format_args!("{file}: a sound {kind}: {description}"))
+            }
+            Ok(_) => {}
+            Err(error) => note(format_args!("error: {error}")),
+        }
+        let (kind, description) = result.as_ref().ok().cloned().unzip();
+        all.push(Checked { file, ok: result.is_ok(), kind, description, error: result.err() });
+    }
+    let ok = all.iter().all(|checked| checked.ok);
+    output.print(&serde_json::json!({ "ok": ok, "files": all }), "");
+    Ok(if ok { Exit::Pass } else { Exit::BadInput })
+}
+
+fn open(name: &str) -> Result<Source, InputError> {
+    let built_in = KINDS
+        .iter()
+        .find_map(|kind| built_in::named(kind, name))
+        .or_else(|| built_in::file(name.strip_prefix(built_in::PREFIX)?));
+    built_in.filter(|_| !Path::new(name).is_file()).map_or_else(|| read_file(Path::new(name)), Ok)
+}
+
+/// Gives the file's kind, and a few words on what is in it.
+fn check(source: &Source) -> Result<(&'static str, String), InputError> {
+    let kind = kind_of(source)?;
+    let mut loader = Loader::default();
+    loader.set(kind, source.clone());
+    let description = match kind {
+        "model" => describe_model(&automata::load(source, &[])?),
+        "DBC file" => format!("{} messages", Database::load(source)?.messages.len()),
+        "line" => Line::load(source).map(|line| {
+            format!("{}, {}, up to {:.0} km/h", line.name, line.end - line.start, line.top_speed().kmh())
+        })?,
+        "train" => Train::load(source)
+            .map(|train| format!("{}, {}, up to {:.0} km/h", train.name, train.length, train.top_speed.kmh()))?,
+        "profile" => loader
+            .profile(source)
+            .map(|profile| format!("{} commands, {} events", profile.commands.len(), profile.events.len()))?,
+        "rig" => {
+            let rig = loader.rig()?;
+            rig.profile.as_ref().map(|_| loader.wiring(&rig, None)).transpose()?;
+            format!("{} links, in {} time", rig.routes.len(), if rig.is_virtual() { "virtual" } else { "real" })
+        }
+        _ => check_scenario(&mut loader)?,
+    };
+    Ok((kind, description))
+}
+
+fn kind_of(source: &Source) -> Result<&'static str, InputError> {
+    Ok(match source.extension().as_str() {
+        "xml" => "model",
+        "dbc" => "DBC file",
+        "json" => "line",
+        "toml" => {
+            let format = source.toml_format()?;
+            let name = &format.get_ref().0;
+            KINDS
+                .iter()
+                .find(|kind| **kind == name)
+                .ok_or_else(|| source.locate(format.mistake("unknown kind of file").suggest(name, KINDS)))?
+        }
+        _ => {
+            return Err(InputError::new(source.name(), "unknown kind of file")
+                .hint("its name must end in .xml, .toml, .dbc or .json"));
+        }
+    })
+}
+
+/// A scenario with a reference device must also suit that device's profile.
+fn check_scenario(loader: &mut Loader) -> Result<String, InputError> {
+    let scenario = loader.scenario()?;
+    if scenario.profile.is_some() && scenario.reference.is_some() {
+        loader.choose("rig", "built-in:rigs/virtual.toml")?;
+        let rig = loader.rig()?;
+        let wiring = loader.wiring(&rig, Some(&scenario))?;
+        Setup::new(Arc::clone(&scenario), Arc::clone(&wiring))?;
+        reference_device(&scenario, wiring, None)?;
+    }
+    let specification = &scenario.specification;
+    Ok(format!(
+        "{}, {} actions, {}",
+        scenario.name,
+        specification.actions.len(),
+        describe_model(&specification.network)
+    ))
+}
+
+fn describe_model(network: &Network) -> String {
+    format!("{} processes, {} edges, {} clocks", network.processes.len(), network.edges.len(), network.clocks.len() - 1)
+}

@@ -1,0 +1,71 @@
+//! The command line.
+
+mod check;
+mod device;
+mod frame;
+mod init;
+mod output;
+mod progress;
+mod replay;
+mod run;
+mod summary;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use self::output::{Exit, Failure, Output};
+use crate::runner::MODEL_STACK;
+
+const EXIT_CODES: &str = "Exit codes: 0 pass, 1 fail, 2 bad input, 3 inconclusive, 4 the bench could not work.";
+
+/// A hardware-in-the-loop test bench for train controllers
+#[derive(Parser)]
+#[command(name = "railbench", version, after_help = EXIT_CODES)]
+struct Arguments {
+    /// Print one JSON object on standard output
+    #[arg(long, global = true)]
+    json: bool,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run one test
+    Run(run::Arguments),
+    /// Judge a run's recording again
+    Replay(replay::Arguments),
+    /// Validate input files: models, scenarios, rigs, profiles, DBC files, lines and trains
+    Check(check::Arguments),
+    /// Write the built-in files into a folder, to edit
+    Init(init::Arguments),
+    /// Be a reference device on a rig's links
+    Device(device::Arguments),
+    /// Decode or encode one frame
+    #[command(subcommand)]
+    Frame(frame::Command),
+}
+
+pub fn main() -> ExitCode {
+    // On a thread of our own for its stack, which also turns a panic into exit code 4.
+    let worker = std::thread::Builder::new().name("main".into()).stack_size(MODEL_STACK).spawn(dispatch);
+    ExitCode::from(worker.ok().and_then(|worker| worker.join().ok()).unwrap_or(Exit::Broken) as u8)
+}
+
+fn dispatch() -> Exit {
+    let Arguments { json, command } = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(error) => return output::usage_error(&error),
+    };
+    let output = Output { json };
+    let outcome: Result<Exit, Failure> = match command {
+        Command::Run(arguments) => run::execute(arguments, output),
+        Command::Replay(arguments) => replay::execute(&arguments, output),
+        Command::Check(arguments) => check::execute(&arguments, output),
+        Command::Init(arguments) => init::execute(&arguments, output),
+        Command::Device(arguments) => device::execute(arguments),
+        Command::Frame(command) => frame::execute(command, output),
+    };
+    outcome.unwrap_or_else(|failure| output.fail(&failure))
+}

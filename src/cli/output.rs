@@ -1,0 +1,87 @@
+//! Standard output, standard error and exit codes.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use serde::Serialize;
+use serde_json::json;
+
+use crate::bench::{Defect, Verdict};
+use crate::input::InputError;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exit {
+    Pass = 0,
+    Fail = 1,
+    BadInput = 2,
+    Inconclusive = 3,
+    Broken = 4,
+}
+
+impl Exit {
+    pub fn of(verdict: Verdict, defect: Option<Defect>) -> Self {
+        match (verdict, defect) {
+            (Verdict::Pass, _) => Self::Pass,
+            (Verdict::Fail, _) => Self::Fail,
+            (Verdict::Inconclusive, None) => Self::Inconclusive,
+            (Verdict::Inconclusive, Some(Defect::BadModel)) => Self::BadInput,
+            (Verdict::Inconclusive, Some(Defect::BrokenBench)) => Self::Broken,
+        }
+    }
+}
+
+/// Why a command gave no result.
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    #[error(transparent)]
+    Input(#[from] InputError),
+    #[error("{0}")]
+    Bench(String),
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::Bench(error.to_string())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Output {
+    pub json: bool,
+}
+
+impl Output {
+    /// Prints a result, for a program or for a person. A reader that has gone away does not change the exit code.
+    pub fn print(self, object: &impl Serialize, text: impl Display) {
+        let line = if self.json { serde_json::to_string(object).unwrap_or_default() } else { text.to_string() };
+        if !line.is_empty() {
+            let _ = writeln!(io::stdout(), "{}", line.trim_end());
+        }
+    }
+
+    pub fn fail(self, failure: &Failure) -> Exit {
+        note(format_args!("error: {failure}"));
+        let (error, exit) = match failure {
+            Failure::Input(error) => (json!(error), Exit::BadInput),
+            Failure::Bench(cause) => (json!({ "cause": cause }), Exit::Broken),
+        };
+        self.print(&json!({ "error": error }), "");
+        exit
+    }
+}
+
+/// A line on standard error.
+pub fn note(text: impl Display) {
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+/// Also `--help` and `--version`, which clap reports as errors.
+pub fn usage_error(error: &clap::Error) -> Exit {
+    let _ = error.print();
+    if !error.use_stderr() {
+        return Exit::Pass;
+    }
+    let output = Output { json: std::env::args_os().any(|argument| argument == "--json") };
+    output.print(&json!({ "error": { "cause": error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: ") } }), "");
+    Exit::BadInput
+}

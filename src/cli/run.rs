@@ -1,0 +1,70 @@
+//! `railbench run`.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::Args;
+
+use super::output::{Exit, Failure, Output};
+use super::progress::Progress;
+use super::summary::Readable;
+use crate::catalog::Loader;
+use crate::device::Mutant;
+use crate::host;
+use crate::runner::{self, Control, Job, Order};
+use crate::units::Span;
+
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    order: OrderArguments,
+    /// Where the run's own folder is made
+    #[arg(long, value_name = "DIR", default_value = "runs")]
+    out: PathBuf,
+}
+
+/// What `run` and `ctl start` share.
+#[derive(Args)]
+pub struct OrderArguments {
+    /// A scenario file, or a built-in one such as single-train
+    scenario: String,
+    /// A rig file, or a built-in one: virtual, loopback-udp or loopback-serial
+    #[arg(long, default_value = "virtual")]
+    rig: String,
+    /// How long to test, such as 200ms, 35000s or 12h [default: the scenario's]
+    #[arg(long)]
+    duration: Option<Span>,
+    /// Drives all randomness [default: a fresh one]
+    #[arg(long)]
+    seed: Option<u64>,
+    /// A fault for the reference device: wrong-output, wrong-value, missing-state, wrong-transition, wrong-initial,
+    /// no-brake, needless-brake or late=DURATION
+    #[arg(long)]
+    mutant: Option<Mutant>,
+    /// A line in place of the scenario's
+    #[arg(long, value_name = "FILE")]
+    line: Option<String>,
+    /// A train in place of the scenario's
+    #[arg(long, value_name = "FILE")]
+    train: Option<String>,
+}
+
+impl From<OrderArguments> for Order {
+    fn from(OrderArguments { scenario, rig, duration, seed, mutant, line, train }: OrderArguments) -> Self {
+        Self { scenario, rig, line, train, seed, duration, mutant }
+    }
+}
+
+pub fn execute(Arguments { order, out }: Arguments, output: Output) -> Result<Exit, Failure> {
+    let job = Job::new(&order.into(), Loader::default())?;
+    let control = Arc::new(Control::default());
+    let stopper = Arc::clone(&control);
+    host::on_termination(move || stopper.stop())?;
+    let folder = job
+        .create_folder(&out)
+        .map_err(|error| Failure::Bench(format!("no run folder can be made in {}: {error}", out.display())))?;
+    let summary =
+        runner::run(&job, folder, &control, &mut Progress::new(job.terms.duration.secs(), !job.rig.is_virtual()));
+    output.print(&summary, Readable(&summary));
+    Ok(Exit::of(summary.verdict, summary.defect))
+}

@@ -1,0 +1,99 @@
+//! A run's summary, for a person.
+
+use std::fmt::{self, Display, Formatter};
+
+use crate::bench::Percentiles;
+use crate::record::{Covered, Standing, Summary};
+
+/// How many uncovered things are named before the rest are only counted.
+const MOST_NAMED: usize = 8;
+
+pub struct Readable<'a>(pub &'a Summary);
+
+impl Display for Readable<'_> {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let Summary { verdict, reason, request, findings, wall_time_s, run_dir, .. } = self.0;
+        writeln!(f, "{}: {reason}\n", verdict.to_string().to_uppercase())?;
+        let mutant = request.mutant.as_ref().map(|mutant| format!(", mutant {mutant}")).unwrap_or_default();
+        row(
+            f,
+            "scenario",
+            format_args!("{} on the rig {}{mutant}, seed {}", request.scenario, request.rig, request.seed),
+        )?;
+        let pace = (!request.real_time && *wall_time_s >= 0.05)
+            .then(|| format!(", {:.0} times real time", findings.bench_time_s / wall_time_s));
+        row(
+            f,
+            "time",
+            format_args!(
+                "{:.1} s of {} s, in {wall_time_s:.2} s{}",
+                findings.bench_time_s,
+                request.duration_s,
+                pace.unwrap_or_default()
+            ),
+        )?;
+        row(
+            f,
+            "actions",
+            format_args!(
+                "{} inputs, {} device outputs, {} restarts",
+                findings.inputs_sent, findings.outputs_seen, findings.restarts
+            ),
+        )?;
+        if let Some(excess) = findings.greatest_excess_mps {
+            row(
+                f,
+                "train",
+                format_args!(
+                    "{} emergency brakes, at most {:.1} km/h over a line limit",
+                    findings.emergency_brakes,
+                    excess * 3.6
+                ),
+            )?;
+        }
+        let frames = findings.frames;
+        let bad = [
+            (frames.corrupt, "corrupt"),
+            (frames.repeated, "repeated"),
+            (frames.unknown, "unknown"),
+            (frames.dropped, "dropped"),
+        ];
+        let bad: String =
+            bad.iter().filter(|(count, _)| *count > 0).map(|(count, kind)| format!(", {count} {kind}")).collect();
+        row(f, "frames", format_args!("{} sent, {} received{bad}", frames.sent, frames.received))?;
+        if request.real_time {
+            percentiles(f, "answers in", findings.response_time_us)?;
+            percentiles(f, "ticks late by", findings.tick_lateness_us)?;
+        }
+        covered(f, "edges", &findings.coverage.edges)?;
+        for requirement in &findings.requirements {
+            let standing = match requirement.result {
+                Standing::Held => format!("held, exercised {} times", requirement.exercised),
+                Standing::Failed => "FAILED".to_owned(),
+                Standing::NotExercised => "not exercised".to_owned(),
+            };
+            row(f, &requirement.id, format_args!("{}: {standing}", requirement.text))?;
+        }
+        row(f, "run folder", run_dir)?;
+        row(f, "repeat with", &request.repeat)
+    }
+}
+
+fn row(f: &mut Formatter, label: &str, value: impl Display) -> fmt::Result {
+    writeln!(f, "  {label:<14} {value}")
+}
+
+fn percentiles(f: &mut Formatter, label: &str, spans: Option<Percentiles>) -> fmt::Result {
+    let Some(Percentiles { p50, p99, max }) = spans else { return Ok(()) };
+    let [p50, p99, max] = [p50, p99, max].map(|micros| micros as f64 / 1e3);
+    row(f, label, format_args!("{p50:.2} ms (median), {p99:.2} ms (p99), {max:.2} ms (worst)"))
+}
+
+fn covered(f: &mut Formatter, label: &str, Covered { covered, total, uncovered }: &Covered) -> fmt::Result {
+    row(f, label, format_args!("{covered} of {total} covered{}", if uncovered.is_empty() { "" } else { ", but not" }))?;
+    uncovered.iter().take(MOST_NAMED).try_for_each(|name| row(f, "", format_args!("  {name}")))?;
+    if uncovered.len() > MOST_NAMED {
+        row(f, "", format_args!("  and {} more, listed in summary.json", uncovered.len() - MOST_NAMED))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,39 @@
+//! Reference devices, and their mutants. They see the railway only through the wire, as a real device does.
+
+mod mutant;
+mod vobc;
+
+use std::sync::Arc;
+
+pub use mutant::Mutant;
+
+use crate::railway::Setting;
+use crate::units::{Span, Time};
+use crate::wire::{LinkId, Packet, Sent, Wiring};
+
+/// A device as a state machine with no I/O. After either call, send what it left in `out`.
+pub trait Device: Send {
+    fn receive(&mut self, now: Time, link: LinkId, packet: &Packet, out: &mut Vec<Sent>);
+    /// Call this once `now` has reached [`Self::deadline`].
+    fn wake(&mut self, now: Time, out: &mut Vec<Sent>);
+    fn deadline(&self) -> Time;
+}
+
+/// What a reference device is given, as a real one is configured.
+pub struct Configuration {
+    pub wiring: Arc<Wiring>,
+    /// The data of the line and the train.
+    pub setting: Option<Arc<Setting>>,
+    /// How long the specification gives it to answer. Only the `late` mutant needs it.
+    pub answer_time: Option<Span>,
+    pub mutant: Option<Mutant>,
+}
+
+pub const KINDS: &[&str] = &["vobc"];
+
+pub fn build(kind: &str, configuration: Configuration) -> Result<Box<dyn Device>, String> {
+    match kind {
+        "vobc" => Ok(Box::new(vobc::Vobc::new(configuration)?)),
+        _ => Err(format!("there is no reference device `{kind}`; choose from: {}", KINDS.join(", "))),
+    }
+}

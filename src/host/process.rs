@@ -1,0 +1,53 @@
+//! Scheduling, and what child processes inherit.
+#![allow(unsafe_code)]
+
+use std::process::Command;
+
+/// Asks for real-time scheduling of this thread, and tells whether it was granted. Children do not inherit it.
+pub fn raise_priority() -> bool {
+    #[cfg(target_os = "linux")]
+    {
+        /// Under the kernel's interrupt threads, at 50, which deliver our frames.
+        const PRIORITY: i32 = 40;
+        // SAFETY: all zeros is a valid `sched_param`, and the call only reads it.
+        unsafe {
+            let mut parameters: libc::sched_param = std::mem::zeroed();
+            parameters.sched_priority = PRIORITY;
+            libc::sched_setscheduler(0, libc::SCHED_FIFO | libc::SCHED_RESET_ON_FORK, &raw const parameters) == 0
+        }
+    }
+    #[cfg(not(target_os = "linux"))]
+    false
+}
+
+/// Lets every other thread go before this one.
+pub fn lower_priority() {
+    // SAFETY: all zeros is a valid `sched_param`, and the call only reads it.
+    #[cfg(target_os = "linux")]
+    unsafe {
+        let parameters: libc::sched_param = std::mem::zeroed();
+        libc::sched_setscheduler(0, libc::SCHED_IDLE, &raw const parameters);
+    }
+}
+
+/// Keeps the child clear of the terminal's Ctrl-C and, on Linux, kills it when the thread that starts it ends.
+pub fn die_with_this_thread(command: &mut Command) -> &mut Command {
+    #[cfg(unix)]
+    std::os::unix::process::CommandExt::process_group(command, 0);
+    // SAFETY: `prctl` is a plain system call, which is safe between fork and exec.
+    #[cfg(target_os = "linux")]
+    unsafe {
+        std::os::unix::process::CommandExt::pre_exec(command, || {
+            Ok(nix::sys::prctl::set_pdeathsig(nix::sys::signal::SIGKILL)?)
+        });
+    }
+    command
+}
+
+#[cfg(unix)]
+pub fn close_on_exec(file: &impl std::os::fd::AsRawFd) {
+    // SAFETY: the descriptor is open for as long as `file` is borrowed, and only a flag of it changes.
+    unsafe {
+        libc::fcntl(file.as_raw_fd(), libc::F_SETFD, libc::FD_CLOEXEC);
+    }
+}

@@ -1,0 +1,24 @@
+//! railbench, a hardware-in-the-loop test bench for train controllers.
+//!
+//! The product is the `railbench` command. `docs/architecture.md` is the guide to this source.
+
+mod automata;
+mod bench;
+mod catalog;
+mod cli;
+mod device;
+mod host;
+mod input;
+mod link;
+mod oracle;
+mod railway;
+mod record;
+mod runner;
+mod tester;
+mod units;
+mod wire;
+
+/// Runs the `railbench` command with this process's arguments.
+pub fn main() -> std::process::ExitCode {
+    cli::main()
+}

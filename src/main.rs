@@ -1,0 +1,5 @@
+//! The `railbench` command.
+
+fn main() -> std::process::ExitCode {
+    railbench::main()
+}

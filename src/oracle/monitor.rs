@@ -1,0 +1,84 @@
+//! Safety monitors. They watch the railway itself, apart from any model.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::ALLOWANCE;
+use crate::railway::{Motion, Setting, Snapshot};
+use crate::units::{Metres, Speed};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Hazard {
+    Overspeed { speed: Speed, limit: Speed, at: Metres },
+    PastAuthority { front: Metres, authority: Metres },
+}
+
+impl fmt::Display for Hazard {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match *self {
+            Self::Overspeed { speed, limit, at } => {
+                let (speed, limit, most) = (speed.kmh(), limit.kmh(), (limit + ALLOWANCE).kmh());
+                write!(
+                    f,
+                    "the train did {speed:.1} km/h at {at}, where the limit is {limit:.0} km/h. Allowed: at most {most:.0} km/h"
+                )
+            }
+            Self::PastAuthority { front, authority } => {
+                write!(f, "the train's front was at {front}, past its authority. Allowed: no further than {authority}")
+            }
+        }
+    }
+}
+
+pub struct Monitors {
+    setting: Arc<Setting>,
+    /// The line limit at the tick before.
+    last_limit: Speed,
+    /// The most that the train has been over a line limit.
+    pub greatest_excess: Speed,
+}
+
+impl Monitors {
+    pub fn new(setting: Arc<Setting>) -> Self {
+        Self { last_limit: setting.top_speed(), greatest_excess: Speed::ZERO, setting }
+    }
+
+    pub fn check(&mut self, snapshot: &Snapshot) -> Option<Hazard> {
+        let Motion { front, speed } = snapshot.motion;
+        let limit = self.setting.line_limit(front - self.setting.train.length, front);
+        // The peak fell somewhere between two ticks, so it is held against the higher of their limits.
+        let between = (snapshot.peak_speed, limit.max(std::mem::replace(&mut self.last_limit, limit)));
+        let (speed, limit) = if between.0 - between.1 > speed - limit { between } else { (speed, limit) };
+        self.greatest_excess = self.greatest_excess.max(speed - limit);
+        if speed > limit + ALLOWANCE {
+            return Some(Hazard::Overspeed { speed, limit, at: front });
+        }
+        (front > snapshot.authority).then_some(Hazard::PastAuthority { front, authority: snapshot.authority })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::railway::{Line, Train};
+
+    fn check(front: f64, kmh: f64, peak_kmh: f64) -> Option<Hazard> {
+        let motion = Motion { front: Metres(front), speed: Speed::from_kmh(kmh) };
+        let snapshot = Snapshot {
+            motion,
+            peak_speed: Speed::from_kmh(peak_kmh),
+            authority: Metres(2_000.0),
+            ..Snapshot::default()
+        };
+        Monitors::new(Arc::new(Setting::new(Line::metro(), Train::metro()).unwrap())).check(&snapshot)
+    }
+
+    #[test]
+    fn each_monitor_trips_just_past_its_bound() {
+        assert_eq!(check(2_000.0, 84.9, 84.9), None);
+        assert!(matches!(check(1_000.0, 85.1, 85.1), Some(Hazard::Overspeed { .. })));
+        assert!(matches!(check(1_000.0, 84.9, 85.1), Some(Hazard::Overspeed { .. })));
+        assert!(matches!(check(400.0, 45.1, 45.1), Some(Hazard::Overspeed { .. })), "the rear is still under 40 km/h");
+        assert!(matches!(check(2_000.1, 1.0, 1.0), Some(Hazard::PastAuthority { .. })));
+    }
+}

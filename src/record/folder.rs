@@ -1,0 +1,144 @@
+//! A run's folder.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use sha2::{Digest, Sha256};
+
+use super::summary::StoredInput;
+use super::{FORMAT, Recording, Request, Summary};
+use crate::catalog::{Loader, read_file};
+use crate::input::{InputError, Source};
+
+const SUMMARY: &str = "summary.json";
+const INPUTS: &str = "inputs";
+
+#[derive(Clone, Debug)]
+pub struct RunFolder {
+    path: PathBuf,
+}
+
+impl RunFolder {
+    /// Makes a new folder under `parent`, with copies of the inputs and the summary of an unfinished run.
+    pub fn create(parent: &Path, request: Request, files: &[(String, Source)]) -> io::Result<(Self, Summary)> {
+        let started = SystemTime::now();
+        let stamp: String =
+            humantime::format_rfc3339_millis(started).to_string().chars().filter(char::is_ascii_digit).collect();
+        let name: String =
+            request.scenario.chars().take(40).map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect();
+        let id = format!("{}-{}-{}-{name}", &stamp[..8], &stamp[8..14], &stamp[14..]);
+        fs::create_dir_all(parent)?;
+        let mut path = parent.join(&id);
+        for twin in 2.. {
+            match fs::create_dir(&path) {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+                    path = parent.join(format!("{id}-{twin}"))
+                }
+                created => {
+                    created?;
+                    break;
+                }
+            }
+        }
+        let folder = Self { path };
+        let filled = folder.store(files).map(|inputs| Summary::unfinished(request, started, inputs));
+        let summary = filled.and_then(|summary| folder.write_summary(&summary).map(|()| summary));
+        // A folder with no summary is not a run.
+        let summary = summary.inspect_err(|_| drop(fs::remove_dir_all(&folder.path)))?;
+        Ok((folder.clone(), Summary { run_dir: folder.path.to_string_lossy().into_owned(), ..summary }))
+    }
+
+    /// Takes a run's folder, or one that holds exactly one run.
+    pub fn open(path: &Path) -> Result<Self, InputError> {
+        let is_run = |path: &Path| path.join(SUMMARY).is_file();
+        if is_run(path) {
+            return Ok(Self::at(path));
+        }
+        let error = |cause: String| InputError::new(path.to_string_lossy(), cause);
+        let inside = fs::read_dir(path).map_err(|cause| error(format!("cannot be read as a run's folder: {cause}")))?;
+        match &inside.flatten().map(|entry| entry.path()).filter(|path| is_run(path)).collect::<Vec<_>>()[..] {
+            [] => Err(error(format!("this is not a run's folder: it has no {SUMMARY}"))),
+            [only] => Ok(Self::at(only)),
+            many => Err(error(format!("this folder holds {} runs", many.len())).hint("name one of them")),
+        }
+    }
+
+    pub fn at(path: &Path) -> Self {
+        Self { path: path.to_owned() }
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The folder's own name.
+    pub fn id(&self) -> String {
+        self.path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    pub fn recording_path(&self) -> PathBuf {
+        self.path.join("run.mcap")
+    }
+
+    pub fn recording(&self) -> Recording {
+        Recording(self.recording_path())
+    }
+
+    pub fn summary(&self) -> Result<Summary, InputError> {
+        #[derive(serde::Deserialize)]
+        struct Head {
+            format: String,
+        }
+        let source = read_file(&self.path.join(SUMMARY))?;
+        let summary = source.json::<Summary>();
+        let format = summary
+            .as_ref()
+            .map_or_else(|_| source.json::<Head>().map(|head| head.format), |summary| Ok(summary.format.clone()))?;
+        if format != FORMAT {
+            return Err(InputError::new(source.name(), format!("this railbench reads {FORMAT}, not {format}"))
+                .hint("use a newer railbench"));
+        }
+        Ok(Summary { run_dir: self.path.to_string_lossy().into_owned(), ..summary? })
+    }
+
+    /// Replaces the summary in one step, so that a crash leaves the old one or the new.
+    pub fn write_summary(&self, summary: &Summary) -> io::Result<()> {
+        let draft = self.path.join("summary.draft");
+        let mut file = File::create(&draft)?;
+        let text = serde_json::to_string_pretty(&Summary { run_dir: String::new(), ..summary.clone() })? + "\n";
+        file.write_all(text.as_bytes())
+            .and_then(|()| file.sync_all())
+            .inspect_err(|_| drop(fs::remove_file(&draft)))?;
+        fs::rename(draft, self.path.join(SUMMARY))
+    }
+
+    /// A loader that gives the stored copies, and the names of those that have changed since the run.
+    pub fn inputs(&self, summary: &Summary) -> Result<(Loader, Vec<String>), InputError> {
+        let (mut loader, mut changed) = (Loader::confined_to(Vec::new()), Vec::new());
+        for input in &summary.inputs {
+            // Only the last part, so that a doctored summary cannot lead out of the folder.
+            let source =
+                read_file(&self.path.join(INPUTS).join(Path::new(&input.file).file_name().unwrap_or_default()))?;
+            changed.extend((sha256(&source) != input.sha256).then(|| input.file.clone()));
+            loader.set(&input.role, source);
+        }
+        Ok((loader, changed))
+    }
+
+    fn store(&self, files: &[(String, Source)]) -> io::Result<Vec<StoredInput>> {
+        fs::create_dir(self.path.join(INPUTS))?;
+        let stored = files.iter().map(|(role, source)| {
+            let extension: String = source.extension().chars().filter(char::is_ascii_alphanumeric).take(8).collect();
+            let file = format!("{role}.{}", if extension.is_empty() { "txt" } else { &extension });
+            fs::write(self.path.join(INPUTS).join(&file), source.bytes())?;
+            Ok(StoredInput { role: role.clone(), name: source.name().to_owned(), file, sha256: sha256(source) })
+        });
+        stored.collect()
+    }
+}
+
+fn sha256(source: &Source) -> String {
+    hex::encode(Sha256::digest(source.bytes()))
+}

@@ -1,0 +1,87 @@
+//! Reads `run.mcap`, in bounded memory, also when a crash has cut it short.
+
+use std::fs::{self, File};
+use std::io::{self, BufReader, Read};
+use std::path::{Path, PathBuf};
+
+use mcap::records::Record;
+use mcap::sans_io::linear_reader::{LinearReadEvent, LinearReader, LinearReaderOptions};
+use mcap::{McapError, parse_record};
+use rustc_hash::FxHashMap;
+
+use super::writer::McapFile;
+use super::{TOPICS, TraceHash, convert};
+use crate::bench::Entry;
+use crate::input::InputError;
+use crate::tester::Specification;
+
+/// Far above our chunks of under a megabyte. A damaged length must not make the reader take all memory.
+const MAX_RECORD: usize = 64 << 20;
+
+/// Why a recording could not be read to its end.
+pub type Truncated = Option<String>;
+
+pub struct Recording(pub(super) PathBuf);
+
+impl Recording {
+    /// Visits each entry that can be read, and gives the hash of those.
+    pub fn entries(
+        &self,
+        specification: &Specification,
+        mut visit: impl FnMut(&Entry),
+    ) -> Result<(String, Truncated), InputError> {
+        let mut hash = TraceHash::default();
+        let read = messages(&self.0, |topic, _, message| {
+            hash.add(topic, message);
+            convert::decode(specification, topic, message).map(|entry| visit(&entry)).map_err(io::Error::other)
+        });
+        let truncated =
+            read.map_err(|error| InputError::new(self.0.to_string_lossy(), format!("cannot be read: {error}")))?;
+        Ok((hash.finish(), truncated))
+    }
+
+    /// Rewrites a recording that was cut short as a whole file, which any MCAP reader opens.
+    pub fn repair(&self) -> io::Result<()> {
+        if messages(&self.0, |_, _, _| Ok(()))?.is_none() {
+            return Ok(());
+        }
+        let draft = self.0.with_extension("repairing");
+        let mut file = McapFile::create(&draft)?;
+        messages(&self.0, |topic, time, message| file.write(topic, time, message))?;
+        file.finish()?;
+        // What could not be read may still be of use to someone.
+        let _ = fs::hard_link(&self.0, self.0.with_extension("mcap.cut"));
+        fs::rename(draft, &self.0)
+    }
+}
+
+/// Visits each message with its topic's number and its log time.
+fn messages(path: &Path, mut visit: impl FnMut(usize, u64, &[u8]) -> io::Result<()>) -> io::Result<Truncated> {
+    let mut file = BufReader::new(File::open(path)?);
+    let options = LinearReaderOptions::default().with_prevalidate_chunk_crcs(true).with_record_length_limit(MAX_RECORD);
+    let mut reader = LinearReader::new_with_options(options);
+    let mut topics = FxHashMap::default();
+    while let Some(event) = reader.next_event() {
+        let record = match event {
+            Ok(LinearReadEvent::ReadRequest(wanted)) => {
+                let read = file.read(reader.insert(wanted.min(1 << 20)))?;
+                reader.notify_read(read);
+                continue;
+            }
+            Ok(LinearReadEvent::Record { opcode, data }) => parse_record(opcode, data),
+            Err(error) => Err(error),
+        };
+        match record {
+            Ok(Record::Channel(channel)) => {
+                drop(topics.insert(channel.id, TOPICS.iter().position(|(topic, _)| *topic == channel.topic)))
+            }
+            Ok(Record::Message { header, data }) if let Some(&Some(topic)) = topics.get(&header.channel_id) => {
+                visit(topic, header.log_time, &data)?
+            }
+            Ok(_) => {}
+            Err(McapError::UnexpectedEof) => return Ok(Some("it is cut short".to_owned())),
+            Err(error) => return Ok(Some(format!("it is damaged: {error}"))),
+        }
+    }
+    Ok(None)
+}

@@ -1,0 +1,215 @@
+//! The thread that keeps time: it ticks the plant and moves its frames. It never waits for anything but its timer.
+
+use std::future::poll_fn;
+use std::sync::mpsc::SyncSender;
+use std::sync::{Arc, OnceLock};
+use std::task::Poll;
+
+use tokio::sync::mpsc::Receiver;
+
+use super::device_process::DeviceProcess;
+use super::{Control, Job};
+use crate::bench::{Ending, Entry, Mark, Outbox, Plant, Request, Transfer};
+use crate::host::{self, Clock, Timer};
+use crate::link::{Links, News};
+use crate::railway::TICK;
+use crate::record::RunFolder;
+use crate::units::{Interval, Span, Time};
+
+/// The rack wakes at least this often. That shows up a stalled host, and dates what has no kernel stamp.
+const HEARTBEAT: Span = Span::from_millis(10);
+
+/// A wake this late means that the host stalled, and with it any device that runs on it.
+const STALL: Span = Span::from_millis(40);
+
+/// What joins the rack to the other threads.
+pub struct Ends<'a> {
+    pub entries: SyncSender<Entry>,
+    pub requests: Receiver<Request>,
+    /// Set at the run's time zero.
+    pub clock: &'a OnceLock<Clock>,
+    pub control: &'a Control,
+}
+
+struct Rack<'a> {
+    plant: Plant,
+    links: Links,
+    timer: Timer,
+    clock: Clock,
+    out: Outbox,
+    news: Vec<News>,
+    ends: Ends<'a>,
+    /// Entries for which the tester's queue had no room.
+    overflow: Vec<Entry>,
+}
+
+/// Gives the last entries, if they could not be queued.
+pub fn run(job: &Job, folder: &RunFolder, ends: Ends) -> Vec<Entry> {
+    host::raise_priority();
+    let outcome =
+        tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(|error| error.to_string()).and_then(
+            |runtime| {
+                runtime.block_on(async {
+                    let links = Links::open(job.rig.named_endpoints())?;
+                    let timer = Timer::new().map_err(|error| error.to_string())?;
+                    let mut device = DeviceProcess::start(job, folder, &links.addresses())?;
+                    let plant = Plant::new(Arc::clone(&job.setup), job.terms);
+                    let mut rack = Rack {
+                        plant,
+                        links,
+                        timer,
+                        clock: Clock::start(),
+                        out: Outbox::default(),
+                        news: vec![],
+                        ends,
+                        overflow: vec![],
+                    };
+                    rack.greet(&mut device).await;
+                    rack.tick().await;
+                    rack.linger().await;
+                    Ok(std::mem::take(&mut rack.overflow))
+                })
+            },
+        );
+    outcome.unwrap_or_else(|cause| {
+        vec![Entry::Mark { time: Time::ZERO, mark: Mark::End { horizon: Time::ZERO, ending: Ending::Broken(cause) } }]
+    })
+}
+
+impl Rack<'_> {
+    async fn greet(&mut self, device: &mut Option<DeviceProcess>) {
+        let mut next = self.clock.now();
+        while !self.plant.is_ended() {
+            if let Some(cause) = device.as_mut().and_then(DeviceProcess::exit) {
+                self.plant.end(Time::ZERO, Ending::Broken(cause), &mut self.out);
+            } else if self.clock.now() >= next {
+                next = self.clock.now() + TICK;
+                if self.plant.greet(&mut self.out) {
+                    break;
+                }
+            }
+            self.flush(self.clock.now());
+            let request = self.sleep_until(next.min(self.clock.now() + HEARTBEAT)).await;
+            self.drain();
+            self.obey(Time::ZERO, request);
+        }
+        self.flush(self.clock.now());
+        self.links.rebase();
+        self.clock = *self.ends.clock.get_or_init(Clock::start);
+    }
+
+    async fn tick(&mut self) {
+        let mut due = Time::ZERO;
+        while !self.plant.is_ended() {
+            let request = self.sleep_until(due).await;
+            // Read before draining: all that came before `now` is then in hand when the plant sets its horizon.
+            let now = self.clock.now();
+            if now - due > STALL {
+                let cause = format!("the bench's host stalled for {} at {due}", now - due);
+                self.out.entries.push(Entry::Mark { time: now, mark: Mark::Disturbed(cause) });
+            }
+            self.drain();
+            self.plant.advance(now, &mut self.out);
+            self.obey(now, request);
+            self.flush(now);
+            due = self.plant.deadline().min(now + HEARTBEAT);
+        }
+    }
+
+    /// Gives the safe state time to leave a slow link, and a software device time to take it.
+    async fn linger(&mut self) {
+        let started = self.clock.now();
+        while self.clock.now() - started < if self.links.has_backlog() { TICK } else { HEARTBEAT * 5 } {
+            self.sleep_until(self.clock.now() + HEARTBEAT).await;
+            self.links.drain(self.clock, &mut Vec::new());
+        }
+    }
+
+    /// It also wakes for a frame, or for a request, which it gives.
+    async fn sleep_until(&mut self, deadline: Time) -> Option<Request> {
+        self.ends.control.beat();
+        if let Err(error) = self.timer.set(self.clock, deadline) {
+            return Some(Request::End(Ending::Broken(format!("the timer failed: {error}"))));
+        }
+        let tester_gone = || Request::End(Ending::Broken("the tester crashed".to_owned()));
+        poll_fn(|context| match (self.timer.poll_expired(context), self.links.poll_ready(context)) {
+            _ if !self.plant.is_ended()
+                && let Poll::Ready(request) = self.ends.requests.poll_recv(context) =>
+            {
+                Poll::Ready(Some(request.unwrap_or_else(tester_gone)))
+            }
+            (Poll::Pending, Poll::Pending) => Poll::Pending,
+            _ => Poll::Ready(None),
+        })
+        .await
+    }
+
+    fn obey(&mut self, now: Time, request: Option<Request>) {
+        let stop = self.ends.control.is_stopped().then_some(Request::End(Ending::Stopped));
+        stop.into_iter().chain(request).for_each(|request| self.plant.request(now, request, &mut self.out));
+    }
+
+    fn drain(&mut self) {
+        self.links.drain(self.clock, &mut self.news);
+        self.take_news();
+    }
+
+    fn take_news(&mut self) {
+        // Until the device is up, time stands at zero.
+        let (started, now) =
+            (self.ends.clock.get().is_some(), self.ends.clock.get().map_or(Time::ZERO, |clock| clock.now()));
+        for news in self.news.drain(..) {
+            match news {
+                News::Packet { link, packet, arrived } => {
+                    self.plant.receive(link, &packet, if started { arrived } else { Interval::at(now) }, &mut self.out);
+                }
+                _ if self.plant.is_ended() => {}
+                News::Lost { link, cause } => self.plant.lose_link(now, link, cause, &mut self.out),
+                News::Back { link } => self.plant.regain_link(now, link, &mut self.out),
+                News::Trouble(cause) => self.out.entries.push(Entry::Mark { time: now, mark: Mark::Disturbed(cause) }),
+                News::Dropped(sent) => {
+                    self.out.entries.push(Entry::Frame {
+                        time: now,
+                        link: sent.link,
+                        transfer: Transfer::Dropped,
+                        frame: sent.frame,
+                    });
+                }
+            }
+        }
+    }
+
+    /// Sends the plant's frames and passes on its entries. `now` is when the plant made them.
+    fn flush(&mut self, now: Time) {
+        self.out.sent.drain(..).for_each(|sent| self.links.send(self.clock, sent, &mut self.news));
+        self.out.sending_took(self.clock.now() - now);
+        self.take_news();
+        for entry in self.out.entries.drain(..) {
+            match self.overflow.is_empty() {
+                true => self.overflow.extend(self.ends.entries.try_send(entry).err().map(|error| match error {
+                    std::sync::mpsc::TrySendError::Full(entry) | std::sync::mpsc::TrySendError::Disconnected(entry) => {
+                        entry
+                    }
+                })),
+                false => self.overflow.push(entry),
+            }
+        }
+        if !self.overflow.is_empty() && !self.plant.is_ended() {
+            self.plant.end(
+                now,
+                Ending::Interrupted("the tester could not keep up with the device".to_owned()),
+                &mut self.out,
+            );
+            self.flush(now);
+        }
+    }
+}
+
+/// The safe state goes out on every way out, a panic included.
+impl Drop for Rack<'_> {
+    fn drop(&mut self) {
+        let now = self.clock.now();
+        self.plant.end(now, Ending::Broken("the bench crashed".to_owned()), &mut self.out);
+        self.flush(now);
+    }
+}

@@ -1,0 +1,141 @@
+//! One loop that jumps from deadline to deadline, with the reference device behind the same encoded frames.
+
+use std::collections::VecDeque;
+use std::io;
+use std::sync::Arc;
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::{Control, Job, Observer, reference_device};
+use crate::bench::{Ending, Entry, Outbox, Plant, Sequencer};
+use crate::device::Device;
+use crate::record::Recorder;
+use crate::units::{Interval, Span, Time};
+use crate::wire::{Route, Sent};
+
+/// Frames on their way in one direction, in the order of their arrival.
+#[derive(Default)]
+struct InFlight(VecDeque<(Time, Sent)>);
+
+impl InFlight {
+    /// Each frame takes a random time within its link's bounds, but never passes another on the same link.
+    fn post(&mut self, now: Time, sent: &mut Vec<Sent>, routes: &[Route], random: &mut Option<ChaCha8Rng>) {
+        for sent in sent.drain(..) {
+            let Some(random) = random else {
+                self.0.push_back((now, sent));
+                continue;
+            };
+            let route = &routes[sent.link];
+            let latency =
+                Span::from_micros(random.random_range(route.least_latency.micros()..=route.most_latency.micros()));
+            let ahead =
+                self.0.iter().rev().find(|(_, other)| other.link == sent.link).map_or(now, |&(arrival, _)| arrival);
+            let arrival = (now + latency).max(ahead);
+            self.0.insert(self.0.partition_point(|&(other, _)| other <= arrival), (arrival, sent));
+        }
+    }
+
+    fn next(&self) -> Time {
+        self.0.front().map_or(Time::NEVER, |&(arrival, _)| arrival)
+    }
+
+    fn take(&mut self, now: Time) -> Option<Sent> {
+        self.0.pop_front_if(|(arrival, _)| *arrival <= now).map(|(_, sent)| sent)
+    }
+}
+
+struct World<'a> {
+    routes: &'a [Route],
+    plant: Plant,
+    out: Outbox,
+    device: Box<dyn Device>,
+    answers: Vec<Sent>,
+    to_device: InFlight,
+    to_bench: InFlight,
+    /// Draws the latencies. With none, frames take no time.
+    random: Option<ChaCha8Rng>,
+}
+
+impl World<'_> {
+    /// Delivers all that has arrived by `now`, and what the device says to it at once.
+    fn deliver(&mut self, now: Time) {
+        self.out.sending_took(Span::ZERO);
+        self.to_device.post(now, &mut self.out.sent, self.routes, &mut self.random);
+        while let Some(sent) = self.to_device.take(now) {
+            self.device.receive(now, sent.link, &sent.packet, &mut self.answers);
+        }
+        if self.device.deadline() <= now {
+            self.device.wake(now, &mut self.answers);
+        }
+        self.to_bench.post(now, &mut self.answers, self.routes, &mut self.random);
+        while let Some(sent) = self.to_bench.take(now) {
+            self.plant.receive(sent.link, &sent.packet, Interval::at(now), &mut self.out);
+        }
+    }
+
+    fn deadline(&self) -> Time {
+        self.plant.deadline().min(self.device.deadline()).min(self.to_device.next()).min(self.to_bench.next())
+    }
+}
+
+/// Gives the trace hash.
+pub fn run(
+    job: &Job,
+    sequencer: &mut Sequencer,
+    mut recorder: Recorder,
+    control: &Control,
+    observer: &mut impl Observer,
+) -> io::Result<String> {
+    drive(job, sequencer, control, |entry, sequencer| {
+        observer.observe(entry, &sequencer.judge);
+        recorder.write(entry)
+    })?;
+    recorder.finish()
+}
+
+/// Runs to the end, passing on each entry once it has been judged.
+pub fn drive(
+    job: &Job,
+    sequencer: &mut Sequencer,
+    control: &Control,
+    mut pass_on: impl FnMut(&Entry, &Sequencer) -> io::Result<()>,
+) -> io::Result<()> {
+    let wiring = &job.setup.wiring;
+    let mut world = World {
+        routes: &wiring.routes,
+        plant: Plant::new(Arc::clone(&job.setup), job.terms),
+        out: Outbox::default(),
+        device: reference_device(&job.setup.scenario, Arc::clone(wiring), job.mutant).map_err(io::Error::other)?,
+        answers: Vec::new(),
+        to_device: InFlight::default(),
+        to_bench: InFlight::default(),
+        random: None,
+    };
+    while !world.plant.greet(&mut world.out) {
+        world.deliver(Time::ZERO);
+    }
+    // Its own stream, so that the latencies do not shift the tester's choices.
+    world.random = (wiring.most_latency() > Span::ZERO).then(|| ChaCha8Rng::seed_from_u64(!job.terms.seed));
+    let mut now = Time::ZERO;
+    loop {
+        world.deliver(now);
+        world.plant.advance(now, &mut world.out);
+        if control.is_stopped() {
+            world.plant.end(now, Ending::Stopped, &mut world.out);
+        }
+        loop {
+            world.deliver(now);
+            for entry in world.out.entries.drain(..) {
+                sequencer.enter(&entry);
+                pass_on(&entry, sequencer)?;
+            }
+            let Some(request) = sequencer.poll(now) else { break };
+            world.plant.request(now, request, &mut world.out);
+        }
+        if world.plant.is_ended() {
+            return Ok(());
+        }
+        now = world.deadline().min(sequencer.deadline());
+    }
+}

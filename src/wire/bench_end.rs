@@ -1,0 +1,172 @@
+//! The bench's end of the wire: signals and commands out, controls and events in.
+
+use std::sync::Arc;
+
+use super::bus::{Bus, Fate, LinkId, Sent, Wiring};
+use super::frame::{Frame, Packet};
+use super::profile::{Content, Event, Outgoing, Values};
+use super::signals::Signals;
+
+/// Traction, service brake and emergency brake, each from 0 to 1.
+pub type Demands = [f64; 3];
+
+/// What a packet held, in order: each frame, and then what it meant.
+#[derive(Debug, PartialEq)]
+pub enum Heard {
+    Frame(Frame, Fate),
+    Demands(Demands),
+    /// The first of the profile's events with that name, and its values.
+    Event(usize, Values),
+}
+
+pub struct BenchEnd {
+    bus: Bus,
+    /// The cyclic frames as last sent. Commands may have written into them.
+    cyclic: Vec<Frame>,
+    pub demands: Demands,
+    /// For each event, whether its `when` held at last sight.
+    levels: Vec<bool>,
+    /// The command whose `after` events may fire.
+    armed: Option<usize>,
+    /// For each event, the first with its name.
+    named: Vec<usize>,
+}
+
+impl BenchEnd {
+    pub fn new(wiring: Arc<Wiring>) -> Self {
+        let profile = &wiring.profile;
+        let first_named =
+            |event: &Event| profile.events.iter().position(|other| other.name == event.name).unwrap_or_default();
+        // Until a message is first seen, its signals count as zero.
+        let level = |event: &Event| {
+            event
+                .when
+                .iter()
+                .all(|(slot, test)| test.holds(slot, &profile.database.messages[event.message].blank().data))
+        };
+        Self {
+            cyclic: profile.cyclic.iter().map(|frame| frame.blank.clone()).collect(),
+            demands: Demands::default(),
+            levels: profile.events.iter().map(level).collect(),
+            armed: None,
+            named: profile.events.iter().map(first_named).collect(),
+            bus: Bus::new(Arc::clone(&wiring), profile.incoming().collect()),
+        }
+    }
+
+    /// Forgets the commands sent so far, and allows for a device that starts again.
+    pub fn reset(&mut self) {
+        self.cyclic
+            .iter_mut()
+            .zip(&self.bus.wiring.profile.cyclic)
+            .for_each(|(frame, cyclic)| frame.clone_from(&cyclic.blank));
+        self.armed = None;
+        self.bus.resynchronise();
+    }
+
+    pub fn cyclic(&mut self, signals: &Signals, out: &mut Vec<Sent>) -> Result<(), String> {
+        for index in 0..self.cyclic.len() {
+            let outgoing = &self.bus.wiring.profile.cyclic[index];
+            fill(&self.bus.wiring, outgoing, &mut self.cyclic[index], (signals, &[]), false)?;
+            out.push(self.bus.send(outgoing.message, self.cyclic[index].clone()));
+        }
+        Ok(())
+    }
+
+    /// The cyclic frames with the safe state written over them, then the safe state's other frames.
+    pub fn safe_state(&mut self, signals: &Signals, out: &mut Vec<Sent>) {
+        let wiring = Arc::clone(&self.bus.wiring);
+        let own = wiring.profile.safe_state.iter().filter(|safe| safe.shares.is_none());
+        for (index, outgoing) in wiring.profile.cyclic.iter().chain(own).enumerate() {
+            let mut frame = outgoing.blank.clone();
+            for layer in
+                [outgoing].into_iter().chain(wiring.profile.safe_state.iter().filter(|safe| safe.shares == Some(index)))
+            {
+                // A signal that does not fit is left at zero: nothing may keep the safe state from going out.
+                let _ = fill(&wiring, layer, &mut frame, (signals, &[]), true);
+            }
+            out.push(self.bus.send(outgoing.message, frame));
+        }
+    }
+
+    pub fn command(&mut self, command: usize, values: &[f64]) -> Result<Sent, String> {
+        let outgoing = &self.bus.wiring.profile.commands[command].frame;
+        let mut own = outgoing.blank.clone();
+        let frame = outgoing.shares.map_or(&mut own, |cyclic| &mut self.cyclic[cyclic]);
+        fill(&self.bus.wiring, outgoing, frame, (&Signals::default(), values), true)?;
+        self.armed = Some(command);
+        Ok(self.bus.send(outgoing.message, frame.clone()))
+    }
+
+    pub fn receive(&mut self, link: LinkId, packet: &Packet, mut visit: impl FnMut(Heard)) {
+        let Self { bus, demands, levels, armed, named, .. } = self;
+        let wiring = Arc::clone(&bus.wiring);
+        let profile = &wiring.profile;
+        bus.receive(link, packet, |frame, outcome| {
+            let data = frame.data.clone();
+            visit(Heard::Frame(frame, outcome.err().unwrap_or(Fate::Accepted)));
+            let Ok(message) = outcome else { return };
+            let before = *demands;
+            for (demand, control) in demands.iter_mut().zip(profile.controls.iter().flatten()) {
+                if profile.is_in(&control.slot, message, &data) {
+                    *demand = control.read(&data);
+                }
+            }
+            if *demands != before {
+                visit(Heard::Demands(*demands));
+            }
+            let mut last_fired = None;
+            for (index, event) in profile.events.iter().enumerate().filter(|(_, event)| event.message == message) {
+                if !event
+                    .when
+                    .iter()
+                    .map(|(slot, _)| slot)
+                    .chain(&event.slots)
+                    .all(|slot| profile.is_in(slot, message, &data))
+                {
+                    continue;
+                }
+                let holds = event.when.iter().all(|(slot, test)| test.holds(slot, &data));
+                let held = std::mem::replace(&mut levels[index], holds);
+                let fires = holds && !(event.edge && held) && event.after.is_none_or(|command| *armed == Some(command));
+                if fires && last_fired.replace(named[index]) != Some(named[index]) {
+                    *armed = armed.filter(|_| event.after.is_none());
+                    visit(Heard::Event(named[index], event.slots.iter().map(|slot| slot.read(&data)).collect()));
+                }
+            }
+        });
+    }
+}
+
+/// Writes signals and values into a frame, and its constants too if asked. It writes all that fits before it fails.
+fn fill(
+    wiring: &Wiring,
+    outgoing: &Outgoing,
+    frame: &mut Frame,
+    (signals, values): (&Signals, &[f64]),
+    constants: bool,
+) -> Result<(), String> {
+    let mut outcome = Ok(());
+    for (slot, content) in &outgoing.contents {
+        let value = match *content {
+            Content::Raw(raw) if constants => {
+                slot.layout.write(&mut frame.data, raw);
+                continue;
+            }
+            Content::Raw(_) => continue,
+            Content::Signal(signal) => signals[signal],
+            Content::Value(index) => values[index],
+        };
+        match slot.raw(value) {
+            Some(raw) => slot.layout.write(&mut frame.data, raw),
+            None => {
+                let message = &wiring.profile.database.messages[slot.message];
+                outcome = Err(format!(
+                    "{value} does not fit the signal {}.{}",
+                    message.name, message.fields[slot.field].name
+                ));
+            }
+        }
+    }
+    outcome
+}

@@ -1,0 +1,24 @@
+//! Signals to bytes and back: DBC layouts, envelopes, and the profile that says what each signal means.
+
+mod bench_end;
+mod bus;
+mod checksum;
+mod dbc;
+mod device_end;
+mod envelope;
+mod frame;
+mod framing;
+mod layout;
+mod profile;
+mod signals;
+#[cfg(test)]
+mod tests;
+
+pub use bench_end::{BenchEnd, Demands, Heard};
+pub use bus::{Fate, LinkId, Medium, Route, Sent, Wiring};
+pub use dbc::Database;
+pub use device_end::{DeviceEnd, Told};
+pub use frame::{Bytes, Frame, FrameId, Packet};
+pub use layout::Number;
+pub use profile::{Profile, Values};
+pub use signals::{Signal, Signals};
