@@ -1,11 +1,15 @@
 //! railbench, a hardware-in-the-loop test bench for train controllers.
 //!
-//! The product is the `railbench` command. `docs/architecture.md` is the guide to this source.
+//! The product is the `railbench` command; [`client`] drives its daemon from Rust.
+//! `docs/architecture.md` is the guide to this source.
 
+mod api;
 mod automata;
 mod bench;
 mod catalog;
 mod cli;
+pub mod client;
+mod daemon;
 mod device;
 mod host;
 mod input;

@@ -6,8 +6,8 @@ use super::program::{
 };
 use crate::input::{Mistake, Region};
 
-/// Loop turns and calls allowed in one guard or update: a tenth of a second, and far more than real models take.
-const MAX_STEPS: u32 = 5_000_000;
+/// Loop turns and calls allowed in finding one state's successors: about a second, and far more than real models take.
+const MAX_STEPS: u32 = 20_000_000;
 
 /// Marks an address in scratch memory. Other addresses are of the state, of clocks or of channels, by their type.
 const SCRATCH: u32 = 1 << 30;
@@ -26,6 +26,8 @@ pub struct Memory {
     pub scratch: Vec<i32>,
     /// The clock assignments made, in order, for the caller to apply to a zone and clear.
     pub resets: Vec<(u32, i32)>,
+    /// What has been spent of the limit on steps. The caller sets it back.
+    pub steps: u32,
     arguments: Vec<i32>,
 }
 
@@ -40,12 +42,11 @@ pub struct Evaluator<'a> {
     program: &'a Program,
     state: &'a mut [i32],
     memory: &'a mut Memory,
-    steps: u32,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(program: &'a Program, state: &'a mut [i32], memory: &'a mut Memory) -> Self {
-        Self { program, state, memory, steps: 0 }
+        Self { program, state, memory }
     }
 
     #[inline]
@@ -278,8 +279,8 @@ impl<'a> Evaluator<'a> {
     }
 
     fn spend(&mut self, steps: u32, region: Region) -> Result<(), Invalid> {
-        self.steps += steps;
-        if self.steps > MAX_STEPS {
+        self.memory.steps += steps;
+        if self.memory.steps > MAX_STEPS {
             return Err(invalid(
                 region,
                 format!("this ran past the limit of {MAX_STEPS} steps; does a loop never end?"),

@@ -20,5 +20,5 @@ pub use plant::{Outbox, Plant, Request};
 pub use scenario::{Scenario, ScenarioFiles};
 pub use sequencer::Sequencer;
 pub use setup::{Setup, Terms};
-pub use statistics::{FrameCounts, Percentiles, Statistics};
+pub use statistics::{FrameCounts, Percentiles, Spans, Statistics};
 pub use verdict::{Defect, Outcome, Verdict};

@@ -22,6 +22,18 @@ impl fmt::Display for Verdict {
     }
 }
 
+impl Verdict {
+    pub fn exit_code(self, defect: Option<Defect>) -> u8 {
+        match (self, defect) {
+            (Self::Pass, _) => 0,
+            (Self::Fail, _) => 1,
+            (Self::Inconclusive, Some(Defect::BadModel)) => 2,
+            (Self::Inconclusive, None) => 3,
+            (Self::Inconclusive, Some(Defect::BrokenBench)) => 4,
+        }
+    }
+}
+
 /// What made a run inconclusive, where that is for the user to mend.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

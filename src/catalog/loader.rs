@@ -13,15 +13,15 @@ use crate::wire::{Profile, Wiring};
 
 #[derive(Clone, Default)]
 pub struct Loader {
-    /// With these, names lead only to them and to built-in files, never to the disk.
-    uploaded: Option<Vec<Source>>,
+    /// Whether names lead only to built-in files, and never to the disk.
+    confined: bool,
     /// Each role, such as `model`, with its file. A role that is here already is not looked up again.
     pub files: Vec<(String, Source)>,
 }
 
 impl Loader {
-    pub fn confined_to(uploaded: Vec<Source>) -> Self {
-        Self { uploaded: Some(uploaded), files: Vec::new() }
+    pub fn confined() -> Self {
+        Self { confined: true, files: Vec::new() }
     }
 
     pub fn set(&mut self, role: &str, source: Source) {
@@ -35,10 +35,7 @@ impl Loader {
 
     /// Fills a role with what a user typed: a file, or the name of a built-in one.
     pub fn choose(&mut self, role: &str, name: &str) -> Result<Source, InputError> {
-        let is_file = match &self.uploaded {
-            Some(uploaded) => uploaded.iter().any(|source| source.name() == name),
-            None => Path::new(name).exists() && !Path::new(name).is_dir(),
-        };
+        let is_file = !self.confined && Path::new(name).exists() && !Path::new(name).is_dir();
         let source = match built_in::named(role, name) {
             _ if is_file || name.starts_with(built_in::PREFIX) => self.find(name)?,
             Some(source) => source,
@@ -90,15 +87,10 @@ impl Loader {
     }
 
     fn find(&self, name: &str) -> Result<Source, InputError> {
-        match (name.strip_prefix(built_in::PREFIX), &self.uploaded) {
-            (Some(path), _) => {
-                built_in::file(path).ok_or_else(|| InputError::new(name, "there is no such built-in file"))
-            }
-            (None, Some(uploaded)) => {
-                let found = uploaded.iter().find(|source| tidy(Path::new(source.name())) == tidy(Path::new(name)));
-                found.cloned().ok_or_else(|| InputError::new(name, "this file was not uploaded"))
-            }
-            (None, None) => read_file(Path::new(name)),
+        match name.strip_prefix(built_in::PREFIX) {
+            Some(path) => built_in::file(path).ok_or_else(|| InputError::new(name, "there is no such built-in file")),
+            None if self.confined => Err(InputError::new(name, "this file was not handed over with the scenario")),
+            None => read_file(Path::new(name)),
         }
     }
 }
@@ -118,6 +110,9 @@ impl ScenarioFiles for Loader {
         };
         let source = self.find(&path).map_err(|error| match error.has_line() {
             true => error,
+            false if self.confined => {
+                named_in.locate(name.mistake(error.to_string()).hint(format!("upload it with the role `{role}`")))
+            }
             false => named_in
                 .locate(name.mistake(error.to_string()).hint("a path is relative to the file that it stands in")),
         })?;

@@ -10,12 +10,13 @@ use super::output::{Exit, Failure, Output, note};
 use crate::automata::{self, Network};
 use crate::bench::Setup;
 use crate::catalog::{Loader, built_in, read_file};
+use crate::daemon::{Config, Overrides};
 use crate::input::{InputError, Source, SpannedExt};
 use crate::railway::{Line, Train};
 use crate::runner::reference_device;
 use crate::wire::Database;
 
-const KINDS: &[&str] = &["scenario", "rig", "profile", "line", "train"];
+const KINDS: &[&str] = &["scenario", "rig", "profile", "line", "train", "daemon"];
 
 #[derive(Args)]
 pub struct Arguments {
@@ -39,7 +40,7 @@ pub fn execute(arguments: &Arguments, output: Output) -> Result<Exit, Failure> {
         let result = open(file).and_then(|source| check(&source));
         match &result {
             Ok((kind, description)) if !output.json => {
-                output.print(&(), format_args!("{file}: a sound {kind}: {description}"))
+                output.print(&(), format_args!("{file}: ok ({kind}: {description})"))
             }
             Ok(_) => {}
             Err(error) => note(format_args!("error: {error}")),
@@ -67,7 +68,7 @@ fn check(source: &Source) -> Result<(&'static str, String), InputError> {
     loader.set(kind, source.clone());
     let description = match kind {
         "model" => describe_model(&automata::load(source, &[])?),
-        "DBC file" => format!("{} messages", Database::load(source)?.messages.len()),
+        "dbc" => format!("{} messages", Database::load(source)?.messages.len()),
         "line" => Line::load(source).map(|line| {
             format!("{}, {}, up to {:.0} km/h", line.name, line.end - line.start, line.top_speed().kmh())
         })?,
@@ -81,6 +82,9 @@ fn check(source: &Source) -> Result<(&'static str, String), InputError> {
             rig.profile.as_ref().map(|_| loader.wiring(&rig, None)).transpose()?;
             format!("{} links, in {} time", rig.routes.len(), if rig.is_virtual() { "virtual" } else { "real" })
         }
+        "daemon" => {
+            Config::load(Some(source), Overrides::default()).map(|config| format!("{} rigs", config.rigs.len()))?
+        }
         _ => check_scenario(&mut loader)?,
     };
     Ok((kind, description))
@@ -89,7 +93,7 @@ fn check(source: &Source) -> Result<(&'static str, String), InputError> {
 fn kind_of(source: &Source) -> Result<&'static str, InputError> {
     Ok(match source.extension().as_str() {
         "xml" => "model",
-        "dbc" => "DBC file",
+        "dbc" => "dbc",
         "json" => "line",
         "toml" => {
             let format = source.toml_format()?;

@@ -1,13 +1,16 @@
 //! The command line.
 
 mod check;
+mod ctl;
 mod device;
+mod doctor;
 mod frame;
 mod init;
 mod output;
 mod progress;
 mod replay;
 mod run;
+mod serve;
 mod summary;
 
 use std::process::ExitCode;
@@ -42,6 +45,12 @@ enum Command {
     Init(init::Arguments),
     /// Be a reference device on a rig's links
     Device(device::Arguments),
+    /// Run the daemon
+    Serve(serve::Arguments),
+    /// Control a daemon
+    Ctl(ctl::Arguments),
+    /// See whether this host is fit to be a bench
+    Doctor(doctor::Arguments),
     /// Decode or encode one frame
     #[command(subcommand)]
     Frame(frame::Command),
@@ -65,6 +74,9 @@ fn dispatch() -> Exit {
         Command::Check(arguments) => check::execute(&arguments, output),
         Command::Init(arguments) => init::execute(&arguments, output),
         Command::Device(arguments) => device::execute(arguments),
+        Command::Serve(arguments) => serve::execute(arguments, output),
+        Command::Ctl(arguments) => ctl::execute(arguments, output),
+        Command::Doctor(arguments) => doctor::execute(&arguments, output),
         Command::Frame(command) => frame::execute(command, output),
     };
     outcome.unwrap_or_else(|failure| output.fail(&failure))

@@ -20,13 +20,14 @@ pub enum Exit {
 
 impl Exit {
     pub fn of(verdict: Verdict, defect: Option<Defect>) -> Self {
-        match (verdict, defect) {
-            (Verdict::Pass, _) => Self::Pass,
-            (Verdict::Fail, _) => Self::Fail,
-            (Verdict::Inconclusive, None) => Self::Inconclusive,
-            (Verdict::Inconclusive, Some(Defect::BadModel)) => Self::BadInput,
-            (Verdict::Inconclusive, Some(Defect::BrokenBench)) => Self::Broken,
-        }
+        Self::from_code(verdict.exit_code(defect).into())
+    }
+
+    pub fn from_code(code: u32) -> Self {
+        [Self::Pass, Self::Fail, Self::BadInput, Self::Inconclusive]
+            .into_iter()
+            .find(|&exit| exit as u32 == code)
+            .unwrap_or(Self::Broken)
     }
 }
 
@@ -35,6 +36,9 @@ impl Exit {
 pub enum Failure {
     #[error(transparent)]
     Input(#[from] InputError),
+    /// A daemon found fault with the request.
+    #[error("{0}")]
+    Refused(String),
     #[error("{0}")]
     Bench(String),
 }
@@ -63,6 +67,7 @@ impl Output {
         note(format_args!("error: {failure}"));
         let (error, exit) = match failure {
             Failure::Input(error) => (json!(error), Exit::BadInput),
+            Failure::Refused(cause) => (json!({ "cause": cause }), Exit::BadInput),
             Failure::Bench(cause) => (json!({ "cause": cause }), Exit::Broken),
         };
         self.print(&json!({ "error": error }), "");

@@ -20,13 +20,21 @@ pub fn raise_priority() -> bool {
     false
 }
 
-/// Lets every other thread go before this one.
-pub fn lower_priority() {
-    // SAFETY: all zeros is a valid `sched_param`, and the call only reads it.
+/// Whether [`raise_priority`] would succeed.
+pub fn can_raise_priority() -> bool {
+    std::thread::spawn(raise_priority).join().unwrap_or(false)
+}
+
+/// Lets other threads go before this one: `always`, or else just more often.
+#[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
+pub fn lower_priority(always: bool) {
+    // SAFETY: all zeros is a valid `sched_param`, and the calls only read their arguments.
     #[cfg(target_os = "linux")]
     unsafe {
         let parameters: libc::sched_param = std::mem::zeroed();
-        libc::sched_setscheduler(0, libc::SCHED_IDLE, &raw const parameters);
+        libc::sched_setscheduler(0, if always { libc::SCHED_IDLE } else { libc::SCHED_BATCH }, &raw const parameters);
+        // On Linux this is the calling thread's alone.
+        libc::setpriority(libc::PRIO_PROCESS, 0, 10);
     }
 }
 

@@ -158,6 +158,17 @@ impl Rig {
 }
 
 impl Endpoint {
+    /// As the rig file writes it.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Memory => "memory",
+            Self::Udp { .. } => "udp",
+            Self::Serial(_) => "serial",
+            Self::Pty => "pty",
+            Self::Can { .. } => "can",
+        }
+    }
+
     /// The device's end of this link. `bench` is what reaches the bench's end, where the rig does not fix it.
     pub fn mirrored(&self, bench: Option<&str>) -> Result<Self, String> {
         Ok(match (self, bench) {

@@ -30,29 +30,27 @@ impl RunFolder {
             request.scenario.chars().take(40).map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect();
         let id = format!("{}-{}-{}-{name}", &stamp[..8], &stamp[8..14], &stamp[14..]);
         fs::create_dir_all(parent)?;
-        let mut path = parent.join(&id);
-        for twin in 2.. {
-            match fs::create_dir(&path) {
-                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
-                    path = parent.join(format!("{id}-{twin}"))
-                }
-                created => {
-                    created?;
-                    break;
-                }
+        // It is filled under a hidden name, so that a crash leaves either a whole run or none.
+        let mut names = [id.clone()].into_iter().chain((2..).map(|twin| format!("{id}-{twin}")));
+        let (draft, folder) = loop {
+            let folder = Self { path: parent.join(names.next().unwrap_or_default()) };
+            match fs::create_dir(folder.hidden()) {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+                Ok(()) if folder.path.exists() => fs::remove_dir(folder.hidden())?,
+                created => break (created.map(|()| Self { path: folder.hidden() })?, folder),
             }
-        }
-        let folder = Self { path };
-        let filled = folder.store(files).map(|inputs| Summary::unfinished(request, started, inputs));
-        let summary = filled.and_then(|summary| folder.write_summary(&summary).map(|()| summary));
-        // A folder with no summary is not a run.
-        let summary = summary.inspect_err(|_| drop(fs::remove_dir_all(&folder.path)))?;
+        };
+        let filled = draft.store(files).map(|inputs| Summary::unfinished(request, started, inputs));
+        let placed = filled.and_then(|summary| {
+            draft.write_summary(&summary).and_then(|()| fs::rename(&draft.path, &folder.path)).map(|()| summary)
+        });
+        let summary = placed.inspect_err(|_| drop(fs::remove_dir_all(&draft.path)))?;
         Ok((folder.clone(), Summary { run_dir: folder.path.to_string_lossy().into_owned(), ..summary }))
     }
 
     /// Takes a run's folder, or one that holds exactly one run.
     pub fn open(path: &Path) -> Result<Self, InputError> {
-        let is_run = |path: &Path| path.join(SUMMARY).is_file();
+        let is_run = |path: &Path| Self::at(path).is_run();
         if is_run(path) {
             return Ok(Self::at(path));
         }
@@ -76,6 +74,44 @@ impl RunFolder {
     /// The folder's own name.
     pub fn id(&self) -> String {
         self.path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    pub fn is_run(&self) -> bool {
+        self.path.join(SUMMARY).is_file()
+    }
+
+    /// Whether a living process is recording here.
+    pub fn is_in_use(&self) -> bool {
+        File::open(self.recording_path())
+            .is_ok_and(|file| matches!(file.try_lock_shared(), Err(fs::TryLockError::WouldBlock)))
+    }
+
+    /// Hidden first, so that a crash leaves either a whole run or none.
+    pub fn delete(&self) -> io::Result<()> {
+        fs::rename(&self.path, self.hidden()).and_then(|()| fs::remove_dir_all(self.hidden()))
+    }
+
+    /// Whether this is what a crash left of a run that was being made or deleted.
+    pub fn is_debris(&self) -> bool {
+        self.id().starts_with('.') && self.id().ends_with(".draft")
+    }
+
+    fn hidden(&self) -> PathBuf {
+        self.path.with_file_name(format!(".{}.draft", self.id()))
+    }
+
+    /// The name and size of each plain file, here and under `inputs/`.
+    pub fn files(&self) -> Vec<(String, u64)> {
+        let listed = |prefix: String| {
+            let entries = fs::read_dir(self.path.join(&prefix)).into_iter().flatten().flatten();
+            entries.filter_map(move |entry| {
+                let size = entry.metadata().ok().filter(fs::Metadata::is_file)?.len();
+                Some((format!("{prefix}{}", entry.file_name().to_str()?), size))
+            })
+        };
+        let mut files: Vec<(String, u64)> = listed(String::new()).chain(listed(format!("{INPUTS}/"))).collect();
+        files.sort();
+        files
     }
 
     pub fn recording_path(&self) -> PathBuf {
@@ -116,7 +152,7 @@ impl RunFolder {
 
     /// A loader that gives the stored copies, and the names of those that have changed since the run.
     pub fn inputs(&self, summary: &Summary) -> Result<(Loader, Vec<String>), InputError> {
-        let (mut loader, mut changed) = (Loader::confined_to(Vec::new()), Vec::new());
+        let (mut loader, mut changed) = (Loader::confined(), Vec::new());
         for input in &summary.inputs {
             // Only the last part, so that a doctored summary cannot lead out of the folder.
             let source =

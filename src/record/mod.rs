@@ -8,7 +8,7 @@ mod writer;
 
 pub use folder::RunFolder;
 pub use reader::Recording;
-pub use summary::{Covered, Findings, Request, Standing, Summary};
+pub use summary::{Covered, Request, Standing, Summary};
 pub use writer::{Recorder, TraceHash};
 
 #[allow(missing_docs, clippy::all)]

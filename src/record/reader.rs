@@ -42,6 +42,9 @@ impl Recording {
 
     /// Rewrites a recording that was cut short as a whole file, which any MCAP reader opens.
     pub fn repair(&self) -> io::Result<()> {
+        if !self.0.exists() {
+            return McapFile::create(&self.0)?.finish();
+        }
         if messages(&self.0, |_, _, _| Ok(()))?.is_none() {
             return Ok(());
         }
@@ -60,7 +63,7 @@ fn messages(path: &Path, mut visit: impl FnMut(usize, u64, &[u8]) -> io::Result<
     let mut file = BufReader::new(File::open(path)?);
     let options = LinearReaderOptions::default().with_prevalidate_chunk_crcs(true).with_record_length_limit(MAX_RECORD);
     let mut reader = LinearReader::new_with_options(options);
-    let mut topics = FxHashMap::default();
+    let mut topics = FxHashMap::<u16, usize>::default();
     while let Some(event) = reader.next_event() {
         let record = match event {
             Ok(LinearReadEvent::ReadRequest(wanted)) => {
@@ -72,10 +75,9 @@ fn messages(path: &Path, mut visit: impl FnMut(usize, u64, &[u8]) -> io::Result<
             Err(error) => Err(error),
         };
         match record {
-            Ok(Record::Channel(channel)) => {
-                drop(topics.insert(channel.id, TOPICS.iter().position(|(topic, _)| *topic == channel.topic)))
-            }
-            Ok(Record::Message { header, data }) if let Some(&Some(topic)) = topics.get(&header.channel_id) => {
+            Ok(Record::Channel(channel)) => topics
+                .extend(TOPICS.iter().position(|(topic, _)| *topic == channel.topic).map(|topic| (channel.id, topic))),
+            Ok(Record::Message { header, data }) if let Some(&topic) = topics.get(&header.channel_id) => {
                 visit(topic, header.log_time, &data)?
             }
             Ok(_) => {}

@@ -41,6 +41,9 @@ pub(super) struct McapFile {
 impl McapFile {
     pub fn create(path: &Path) -> io::Result<Self> {
         let file = File::create(path)?;
+        // So that a daemon which shares the folder does not take this run for a crashed one. Elsewhere locks bar reading.
+        #[cfg(unix)]
+        let _ = file.try_lock();
         let options = WriteOptions::new()
             .library(concat!("railbench ", env!("CARGO_PKG_VERSION")))
             .compression(Some(Compression::Zstd))

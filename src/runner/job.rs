@@ -39,12 +39,12 @@ pub struct Job {
 }
 
 impl Order {
-    /// Loads the scenario, with the line and train that replace its own.
+    /// Loads the scenario, with the line and train that replace its own. What `loader` has already is not looked up.
     pub fn load_scenario(&self, loader: &mut Loader) -> Result<Arc<Scenario>, InputError> {
         for (role, name) in
             [("scenario", Some(&self.scenario)), ("line", self.line.as_ref()), ("train", self.train.as_ref())]
         {
-            name.map(|name| loader.choose(role, name)).transpose()?;
+            name.filter(|_| loader.get(role).is_none()).map(|name| loader.choose(role, name)).transpose()?;
         }
         loader.scenario()
     }

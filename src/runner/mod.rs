@@ -49,9 +49,13 @@ impl Control {
         self.stop.load(Ordering::Relaxed)
     }
 
-    /// A count that keeps rising while a real-time run's tick is alive.
-    pub fn pulse(&self) -> u64 {
-        self.pulse.load(Ordering::Relaxed)
+    /// A count that rises all the time while a real-time run ticks. There is none before or after.
+    pub fn pulse(&self) -> Option<u64> {
+        Some(self.pulse.load(Ordering::Relaxed)).filter(|&pulse| pulse > 0)
+    }
+
+    fn rest(&self) {
+        self.pulse.store(0, Ordering::Relaxed);
     }
 
     fn beat(&self) {

@@ -211,5 +211,6 @@ impl Drop for Rack<'_> {
         let now = self.clock.now();
         self.plant.end(now, Ending::Broken("the bench crashed".to_owned()), &mut self.out);
         self.flush(now);
+        self.ends.control.rest();
     }
 }

@@ -127,10 +127,6 @@ impl Wiring {
     pub fn most_latency(&self) -> Span {
         self.routes.iter().map(|route| route.most_latency).max().unwrap_or_default()
     }
-
-    pub fn message_name(&self, id: FrameId) -> Option<&str> {
-        self.profile.database.find(id).map(|message| message.name.as_str())
-    }
 }
 
 /// What became of something that arrived.

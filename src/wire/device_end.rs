@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::bench_end::Demands;
 use super::bus::{Bus, LinkId, Sent, Wiring};
 use super::frame::{Frame, Packet};
-use super::profile::{Content, Outgoing, Profile, Reading, Slot, Test, Values};
+use super::profile::{Content, Outgoing, Reading, Slot, Test, Values};
 use super::signals::{Signal, Signals};
 
 /// What the bench said.
@@ -44,10 +44,6 @@ impl DeviceEnd {
             status,
             bus: Bus::new(Arc::clone(&wiring), profile.outgoing().collect()),
         }
-    }
-
-    pub fn profile(&self) -> &Profile {
-        &self.bus.wiring.profile
     }
 
     pub fn in_safe_state(&self) -> bool {

@@ -1,7 +1,9 @@
 //! The `railbench` command, as its users run it. One test binary, since each would be linked anew.
 
 mod bad_input;
+mod daemon;
 mod real_time;
 mod recording;
+mod serial;
 mod support;
 mod virtual_time;

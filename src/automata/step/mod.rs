@@ -128,6 +128,7 @@ impl<B: Bound> Stepper<B> {
 
     /// The evaluator wants cells that it may write, even where nothing will be written.
     fn load(&mut self, state: &[i32]) {
+        self.rules.memory.steps = 0;
         self.state.clear();
         self.state.extend_from_slice(state);
     }

@@ -4,4 +4,4 @@ mod model;
 mod random;
 
 pub use model::Model;
-pub use random::{Concrete, Label, RandomNetwork};
+pub use random::{Concrete, RandomNetwork};

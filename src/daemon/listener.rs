@@ -1,0 +1,96 @@
+//! Accepts a bounded number of connections, with TLS where it is set.
+
+use std::io;
+use std::net::SocketAddr;
+use std::pin::Pin;
+use std::sync::Arc;
+use std::task::{Context, Poll};
+use std::time::Duration;
+
+use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc};
+use tokio_rustls::TlsAcceptor;
+use tokio_rustls::rustls::ServerConfig;
+
+/// On each address. Together they stay under the usual limit of 1,024 open files, so a run can always open its own.
+const MAX_CONNECTIONS: usize = 300;
+
+const HANDSHAKE_TIME: Duration = Duration::from_secs(10);
+
+trait Stream: AsyncRead + AsyncWrite + Send + Unpin {}
+impl<T: AsyncRead + AsyncWrite + Send + Unpin> Stream for T {}
+
+pub struct Connection {
+    stream: Box<dyn Stream>,
+    _permit: OwnedSemaphorePermit,
+}
+
+pub struct Listener {
+    pub address: SocketAddr,
+    pub connections: mpsc::Receiver<Connection>,
+}
+
+impl Listener {
+    /// `protocol` is what TLS announces.
+    pub async fn bind(address: SocketAddr, tls: Option<&ServerConfig>, protocol: &[u8]) -> io::Result<Self> {
+        let socket = TcpListener::bind(address)
+            .await
+            .map_err(|error| io::Error::other(format!("cannot listen on {address}: {error}")))?;
+        let acceptor = tls.cloned().map(|mut config| {
+            config.alpn_protocols = vec![protocol.to_vec()];
+            TlsAcceptor::from(Arc::new(config))
+        });
+        let (sender, connections) = mpsc::channel(16);
+        let address = socket.local_addr()?;
+        tokio::spawn(accept(socket, acceptor, sender));
+        Ok(Self { address, connections })
+    }
+}
+
+async fn accept(socket: TcpListener, acceptor: Option<TlsAcceptor>, sender: mpsc::Sender<Connection>) {
+    let room = Arc::new(Semaphore::new(MAX_CONNECTIONS));
+    while let Ok(permit) = Arc::clone(&room).acquire_owned().await {
+        let Ok((stream, _)) = socket.accept().await else {
+            // Out of files, most likely. Spinning would not help.
+            tokio::time::sleep(Duration::from_millis(100)).await;
+            continue;
+        };
+        let (acceptor, sender) = (acceptor.clone(), sender.clone());
+        tokio::spawn(async move {
+            if let Ok(Ok(stream)) = tokio::time::timeout(HANDSHAKE_TIME, greet(stream, acceptor)).await {
+                let _ = sender.send(Connection { stream, _permit: permit }).await;
+            }
+        });
+    }
+}
+
+/// A peer that connects and says nothing does not keep its place.
+async fn greet(stream: TcpStream, acceptor: Option<TlsAcceptor>) -> io::Result<Box<dyn Stream>> {
+    stream.set_nodelay(true)?;
+    stream.readable().await?;
+    Ok(match acceptor {
+        Some(acceptor) => Box::new(acceptor.accept(stream).await?),
+        None => Box::new(stream),
+    })
+}
+
+impl AsyncRead for Connection {
+    fn poll_read(mut self: Pin<&mut Self>, context: &mut Context, buffer: &mut ReadBuf) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.stream).poll_read(context, buffer)
+    }
+}
+
+impl AsyncWrite for Connection {
+    fn poll_write(mut self: Pin<&mut Self>, context: &mut Context, bytes: &[u8]) -> Poll<io::Result<usize>> {
+        Pin::new(&mut self.stream).poll_write(context, bytes)
+    }
+
+    fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.stream).poll_flush(context)
+    }
+
+    fn poll_shutdown(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.stream).poll_shutdown(context)
+    }
+}

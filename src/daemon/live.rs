@@ -1,0 +1,155 @@
+//! A run while it goes on: its events for watchers, and its metrics.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicI64, AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use tokio::runtime::Handle;
+use tokio::sync::{broadcast, watch};
+
+use super::metrics::RunMetrics;
+use crate::api::{self, watch_run_response::Event};
+use crate::bench::{Entry, Judge, Mark, Tick};
+use crate::runner::{Control, Observer};
+use crate::tester::Direction;
+use crate::units::Time;
+
+/// How far a watcher may fall behind before it is given a gap: most of a minute of a real-time run.
+const BACKLOG: usize = 512;
+
+/// A virtual run is shown this often, by the wall clock, which is read once in so many ticks.
+const VIRTUAL_PERIOD: Duration = Duration::from_millis(200);
+const VIRTUAL_STRIDE: u32 = 256;
+
+pub struct Live {
+    pub rig: String,
+    pub control: Control,
+    /// Sending never waits: a slow watcher loses the oldest events.
+    pub events: broadcast::Sender<api::WatchRunResponse>,
+    pub finished: watch::Sender<Option<api::Run>>,
+    time_us: AtomicI64,
+    /// One bit for each link that is lost.
+    lost: AtomicU64,
+}
+
+impl Live {
+    pub fn new(rig: &str) -> Self {
+        let (events, finished) = (broadcast::Sender::new(BACKLOG), watch::Sender::new(None));
+        Self {
+            rig: rig.to_owned(),
+            control: Control::default(),
+            events,
+            finished,
+            time_us: AtomicI64::new(0),
+            lost: AtomicU64::new(0),
+        }
+    }
+
+    pub fn time(&self) -> Time {
+        Time::from_micros(self.time_us.load(Ordering::Relaxed))
+    }
+
+    pub fn has_lost(&self, link: usize) -> bool {
+        self.lost.load(Ordering::Relaxed) >> link & 1 == 1
+    }
+
+    /// Waits for the end.
+    pub async fn outcome(&self) -> Option<api::Run> {
+        self.finished.subscribe().wait_for(Option::is_some).await.ok()?.clone()
+    }
+}
+
+pub struct Reporter {
+    live: Arc<Live>,
+    pub metrics: RunMetrics,
+    runtime: Handle,
+    real_time: bool,
+    ticks: u32,
+    shown: Instant,
+}
+
+impl Reporter {
+    pub fn new(live: Arc<Live>, metrics: RunMetrics, runtime: Handle, real_time: bool) -> Self {
+        Self { live, metrics, runtime, real_time, ticks: 0, shown: Instant::now() }
+    }
+
+    fn is_due(&mut self) -> bool {
+        self.ticks = (self.ticks + 1) % VIRTUAL_STRIDE;
+        let is_due = self.real_time || (self.ticks == 0 && self.shown.elapsed() >= VIRTUAL_PERIOD);
+        if is_due {
+            self.shown = Instant::now();
+        }
+        is_due
+    }
+
+    fn publish(&self, time: Time, event: impl FnOnce() -> Event) {
+        if self.live.events.receiver_count() > 0 {
+            let _ = self.live.events.send(api::WatchRunResponse { time_s: time.secs(), event: Some(event()) });
+        }
+    }
+
+    fn mark(&mut self, time: Time, mark: &Mark) {
+        let (note, is_trouble) = match mark {
+            Mark::Start(_) => ("the test starts", false),
+            Mark::Pause { .. } => ("the test pauses, to start again", false),
+            Mark::LinkBack { link } => {
+                self.live.lost.fetch_and(!(1 << link), Ordering::Relaxed);
+                ("a lost link is back", true)
+            }
+            Mark::LinkLost { link, cause } => {
+                self.live.lost.fetch_or(1 << link, Ordering::Relaxed);
+                (cause.as_str(), true)
+            }
+            Mark::Disturbed(cause) => (cause.as_str(), true),
+            Mark::Progress { .. } | Mark::End { .. } => return,
+        };
+        self.publish(time, || Event::Note(note.to_owned()));
+        if is_trouble {
+            // Elsewhere, because a blocked log must not hold up the tester.
+            let (rig, note) = (self.live.rig.clone(), note.to_owned());
+            self.runtime.spawn(async move { tracing::warn!(rig, "{note}") });
+        }
+    }
+}
+
+impl Observer for Reporter {
+    fn observe(&mut self, entry: &Entry, judge: &Judge) {
+        self.metrics.count(entry, judge);
+        match entry {
+            Entry::Tick(tick) if self.is_due() => {
+                self.live.time_us.store(tick.time.micros(), Ordering::Relaxed);
+                self.metrics.publish(judge);
+                self.publish(tick.time, || Event::Tick(describe_tick(tick, judge)));
+            }
+            Entry::Action { time, event } if self.real_time => self.publish(*time, || {
+                let specification = &judge.scenario.specification;
+                Event::Action(api::Action {
+                    name: specification.name(event.action).to_owned(),
+                    input: specification.actions[event.action].direction == Direction::Input,
+                    values: event.values.to_vec(),
+                    text: specification.describe(event.action, &event.values),
+                })
+            }),
+            Entry::Mark { mark: Mark::End { .. }, .. } => self.metrics.publish(judge),
+            Entry::Mark { time, mark } if self.real_time => self.mark(*time, mark),
+            _ => {}
+        }
+    }
+}
+
+fn describe_tick(tick: &Tick, judge: &Judge) -> api::Tick {
+    let coverage = judge.tester.coverage();
+    api::Tick {
+        train: tick.train.map(|train| api::Train {
+            position_m: train.snapshot.motion.front.0,
+            speed_mps: train.snapshot.motion.speed.0,
+            limit_mps: train.limit.0,
+            authority_m: train.snapshot.authority.0,
+            emergency_brake: train.snapshot.controls.emergency_brake,
+        }),
+        edges_covered: coverage.edges_covered() as u32,
+        edges_total: coverage.edges.len() as u32,
+        state_set_size: judge.tester.size() as u32,
+        lateness_s: tick.lateness.secs(),
+    }
+}
