@@ -1,0 +1,1 @@
+"""A second on-board controller, written from docs/device.md."""
