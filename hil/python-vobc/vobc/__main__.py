@@ -2,9 +2,11 @@
 
 import argparse
 import itertools
+import os
 import select
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 from .controller import ODOMETRY_PAGE, SUPERVISION_PAGE, Controller
@@ -26,6 +28,13 @@ def parse_arguments() -> argparse.Namespace:
     return parser.parse_args()
 
 
+def ask_for_real_time_priority() -> None:
+    """On a busy host an ordinary process can wait long enough to miss a deadline."""
+    if sys.platform == "linux":
+        with suppress(PermissionError):
+            os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(1))
+
+
 def listen_until(deadline: float, wire: Wire, controller: Controller) -> None:
     while select.select([wire.link], [], [], max(0.0, deadline - time.monotonic()))[0]:
         for message, signals in wire.receive():
@@ -33,6 +42,7 @@ def listen_until(deadline: float, wire: Wire, controller: Controller) -> None:
 
 
 def run(wire: Wire, controller: Controller) -> None:
+    ask_for_real_time_priority()
     logged_mode = None
     for page in itertools.cycle([ODOMETRY_PAGE, SUPERVISION_PAGE]):
         listen_until(time.monotonic() + STATUS_PERIOD, wire, controller)
