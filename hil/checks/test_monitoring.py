@@ -102,7 +102,9 @@ def prometheus_scraping(target, folder):
     with socket.create_server(("127.0.0.1", 0)) as free:
         address = f"127.0.0.1:{free.getsockname()[1]}"
     options = [f"--config.file={config}", f"--web.listen-address={address}", "--log.level=warn"]
-    with subprocess.Popen([PROMETHEUS / "prometheus", *options], cwd=folder) as process:
+    # Debian's default is a folder of the system, where one check would find another's samples.
+    options.append(f"--storage.tsdb.path={folder / 'samples'}")
+    with subprocess.Popen([PROMETHEUS / "prometheus", *options]) as process:
         try:
             yield Prometheus(address)
         finally:
