@@ -116,8 +116,11 @@ def upload(role, path):
     return api.InputFile(role=role, name=path.name, content=path.read_bytes())
 
 
-def built_in_uploads():
-    return {role: upload(role, ROOT / "config" / path) for role, path in UPLOADS.items()}
+@pytest.fixture
+def files(railbench, tmp_path):
+    """The binary's own files, as an upload for each role."""
+    assert railbench("init", "own")[0] == 0
+    return {role: upload(role, tmp_path / "own" / path) for role, path in UPLOADS.items()}
 
 
 @retry_if_host_stalls
@@ -132,9 +135,9 @@ def test_an_operator_runs_a_test_that_a_viewer_watches_and_downloads(daemon, ope
     assert ticks[-1].tick.train.limit_mps > 0
     assert {event.action.input for event in events if event.HasField("action")} == {True, False}
 
-    files = {file.name: file.size_bytes for file in viewer.GetRun(api.GetRunRequest(id=run_id)).files}
-    assert files.keys() >= {"summary.json", "run.mcap", "inputs/model.xml"}
-    for name, size in files.items():
+    sizes = {file.name: file.size_bytes for file in viewer.GetRun(api.GetRunRequest(id=run_id)).files}
+    assert sizes.keys() >= {"summary.json", "run.mcap", "inputs/model.xml"}
+    for name, size in sizes.items():
         content = download(viewer, run_id, name)
         assert (len(content), content) == (size, (daemon.data / run_id / name).read_bytes()), name
 
@@ -204,8 +207,7 @@ def test_pages_give_each_run_once_although_new_ones_start(binary, tmp_path):
         assert not bench.ListRuns(api.ListRunsRequest(rig="loopback-udp")).runs
 
 
-def test_each_upload_is_used_for_its_role(operator):
-    files = built_in_uploads()
+def test_each_upload_is_used_for_its_role(operator, files):
     for file in files.values():
         # So that none can be mistaken for the built-in file.
         file.content += b"\n\n"
@@ -217,8 +219,7 @@ def test_each_upload_is_used_for_its_role(operator):
 
 @pytest.mark.parametrize("role", ["model", "line", "train", "profile", "dbc"])
 @pytest.mark.parametrize("form", ["{absolute}", "{relative}", "built-in:../../../../../../../..{absolute}"])
-def test_an_upload_cannot_name_a_file_on_the_daemons_disk(daemon, operator, role, form):
-    files = built_in_uploads()
+def test_an_upload_cannot_name_a_file_on_the_daemons_disk(daemon, operator, files, role, form):
     # A sound file in the daemon's working directory: if it were read, the run would start.
     planted = daemon.data.parent / f"planted-{role}{Path(UPLOADS[role]).suffix}"
     planted.write_bytes(files.pop(role).content)
@@ -229,6 +230,7 @@ def test_an_upload_cannot_name_a_file_on_the_daemons_disk(daemon, operator, role
 
     refused = refusal(start, operator, scenario="", files=files.values(), duration_s=1)
     assert refused.code() == StatusCode.INVALID_ARGUMENT
+    assert planted.name in refused.details()
     planted.unlink()
     without = refusal(start, operator, scenario="", files=files.values(), duration_s=1)
     assert without.details() == refused.details(), "the answer tells whether the file exists"
@@ -260,10 +262,9 @@ def test_a_download_stays_in_its_runs_folder(daemon, viewer, finished_id):
         assert refusal(download, viewer, run_id, name).code() == StatusCode.NOT_FOUND, (run_id, name)
 
 
-def test_a_request_may_be_16_mib_and_no_more(operator):
+def test_a_request_may_be_16_mib_and_no_more(operator, files):
     def start_with_model_of(size):
-        model = built_in_uploads()["model"]
-        model.content = model.content.ljust(size)
+        model = api.InputFile(role="model", name="padded.xml", content=files["model"].content.ljust(size))
         return start(operator, files=[model], duration_s=10)
 
     assert refusal(start_with_model_of, 16 << 20).code() == StatusCode.OUT_OF_RANGE
@@ -318,8 +319,8 @@ def test_the_example_in_the_manual_works(binary, tmp_path):
 
 @retry_if_host_stalls
 def test_a_stalled_watcher_gets_a_gap_and_delays_nobody(daemon, operator, viewer):
-    files = [upload("scenario", CHATTY / "scenario.toml"), upload("model", CHATTY / "model.xml")]
-    run_id = start(operator, scenario="", files=files, rig="loopback-udp")
+    chatty = [upload("scenario", CHATTY / "scenario.toml"), upload("model", CHATTY / "model.xml")]
+    run_id = start(operator, scenario="", files=chatty, rig="loopback-udp")
     stalled = watch(daemon.client(daemon.credentials("viewer"), TINY_WINDOW), run_id)
 
     # The run ends, and another watcher sees all of it, before the stalled one reads anything.
