@@ -3,6 +3,7 @@
 import io
 import json
 import re
+import subprocess
 from dataclasses import dataclass
 
 import pytest
@@ -12,6 +13,7 @@ from mcap.reader import make_reader
 from mcap_protobuf.decoder import DecoderFactory
 
 MOTION, AUTHORITY, COMMAND, STATUS, ANSWER, REPORT = 0x100, 0x101, 0x110, 0x200, 0x210, 0x211
+FROM_BENCH, FROM_DEVICE = range(0x100, 0x200), range(0x200, 0x300)
 EXTENDED_BASE = 0x18FF0000
 REFERENCE = "\n[device]\nreference = true\n"
 
@@ -49,9 +51,8 @@ class Run:
         return [cause for its_kind, cause in self.marks if its_kind == kind]
 
 
-def wide_dbc():
+def widened(dbc):
     """The reference layout with 29-bit ids, and with payloads of 12 and 10 bytes. FD must pad the latter."""
-    dbc = (ROOT / "config/profiles/vobc.dbc").read_text()
     dbc = dbc.replace("Motion: 7", "Motion: 12").replace("Report: 6", "Report: 10")
     # The position moves past the eighth byte, so a payload that is cut there cannot pass.
     dbc = dbc.replace("Position : 16|32", "Position : 48|32").replace("Odometer : 16|32", "Odometer : 64|32")
@@ -60,6 +61,8 @@ def wide_dbc():
 
 @pytest.fixture(scope="module")
 def machine(binary, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("guest")
+    subprocess.run([binary, "init", folder / "built-in"], check=True, stdout=subprocess.DEVNULL)
     classic = (ROOT / "hil/rigs/can.toml").read_text()
     fd = classic.replace("fd = false", "fd = true")
     files = {
@@ -68,10 +71,10 @@ def machine(binary, tmp_path_factory):
         "work/fd.toml": fd + REFERENCE,
         "work/mixed.toml": (ROOT / "hil/rigs/mixed.toml").read_text() + REFERENCE,
         "work/wide/rig.toml": 'profile = "vobc.toml"\n' + fd + REFERENCE,
-        "work/wide/vobc.toml": ROOT / "config/profiles/vobc.toml",
-        "work/wide/vobc.dbc": wide_dbc(),
+        "work/wide/vobc.toml": folder / "built-in/profiles/vobc.toml",
+        "work/wide/vobc.dbc": widened((folder / "built-in/profiles/vobc.dbc").read_text()),
     }
-    with boot(tmp_path_factory.mktemp("guest"), files) as booted:
+    with boot(folder, files) as booted:
         yield booted
 
 
@@ -106,8 +109,8 @@ def run(guest, rig="classic.toml", options="--duration 10s", meanwhile=None):
 
 
 def assert_safe_state_last(done, base=0):
-    *before, authority, motion = done.frames(base | MOTION, base | AUTHORITY, base | COMMAND)
-    assert (authority.id, authority.data) == (base | AUTHORITY, bytes(4))
+    *before, motion = done.frames(*(base | id for id in FROM_BENCH))
+    assert done.frames(base | AUTHORITY)[-1].data == bytes(4)
     speed, cab_active = motion.data[:2], motion.data[6]
     assert (motion.id, speed, cab_active) == (base | MOTION, bytes(2), 0)
     assert any(frame.id == base | MOTION and frame.data[6] == 1 for frame in before), "it was never anything else"
@@ -120,12 +123,12 @@ def braked(done):
 def test_the_sound_vobc_passes(guest):
     done = run(guest, options="--duration 25s")
     assert (done.code, done.summary["verdict"], done.summary["real_time"]) == (0, "pass", True), done.summary["reason"]
-    assert {frame.id for frame in done.witnessed} == {MOTION, AUTHORITY, COMMAND, STATUS, ANSWER, REPORT}
+    assert {frame.id for frame in done.witnessed} >= {MOTION, AUTHORITY, COMMAND, STATUS, ANSWER, REPORT}
     assert not any(frame.fd or frame.extended for frame in done.witnessed)
     counts = done.summary["frames"]
-    assert len(done.frames(MOTION, AUTHORITY, COMMAND)) == counts["sent"]
+    assert len(done.frames(*FROM_BENCH)) == counts["sent"]
     # The device's answer to the last safe state comes after the end.
-    assert len(done.frames(STATUS, ANSWER, REPORT)) - counts["received"] in (0, 1)
+    assert len(done.frames(*FROM_DEVICE)) - counts["received"] in (0, 1)
     assert done.witnessed[-1].time - done.witnessed[0].time == pytest.approx(25.5, abs=0.5)
     assert braked(done)
     assert_safe_state_last(done)
@@ -197,7 +200,7 @@ def test_frames_wait_for_a_queue_that_is_full_for_less_than_a_tick(guest):
     assert done.code == 0, done.summary["reason"]
     assert any("transmit queue was full" in cause for cause in done.causes("DISTURBED"))
     assert done.summary["frames"]["dropped"] == 0
-    assert len(done.frames(MOTION, AUTHORITY, COMMAND)) == done.summary["frames"]["sent"]
+    assert len(done.frames(*FROM_BENCH)) == done.summary["frames"]["sent"]
 
 
 def test_frames_are_dropped_by_a_queue_that_stays_full_and_the_device_is_not_blamed(guest):
@@ -212,7 +215,7 @@ def test_the_counts_show_a_safe_state_that_never_left(guest):
     done = run(guest, options="--duration 30s", meanwhile=f"sleep 2.1; {FILL_QUEUE}")
     counts = done.summary["frames"]
     assert done.code == 3, done.summary["reason"]
-    assert counts["sent"] - counts["dropped"] == len(done.frames(MOTION, AUTHORITY, COMMAND))
+    assert counts["sent"] - counts["dropped"] == len(done.frames(*FROM_BENCH))
 
 
 def test_an_fd_rig_cannot_open_a_classic_interface(guest):

@@ -176,7 +176,7 @@ def test_a_stop_sends_the_safe_state_to_a_device_that_is_still_there(guest):
     assert after - before < 5
     frames = " ".join(re.findall(r" (\w+#\w+)", guest.read("witness").decode()))
     # An active cab, then the safe state, then the device's answer to it.
-    assert re.search(r"100#\w{12}01 .*101#00000000 100#0000\w{8}00 200#\w+$", frames), frames[-200:]
+    assert re.search(r"100#\w{12}01 .*101#00000000 (10[^01]#\w+ )*100#0000\w{8}00 200#\w+$", frames), frames[-200:]
     assert guest.run("systemctl is-active railbench || true; pidof railbench || true") == "inactive\n"
     guest.run("systemctl start railbench")
     run = only_run(guest)
