@@ -99,8 +99,8 @@ bool may_reset() { return arrived &amp;&amp; !moving &amp;&amp; (mode == PARKED 
 			<name x="454" y="64">Asking</name>
 			<label kind="invariant" x="418" y="120">y &lt;= QUERY_WAIT</label>
 		</location>
-		<location id="id7" x="629" y="102">
-			<name x="599" y="64">Querying</name>
+		<location id="id7" x="612" y="102">
+			<name x="578" y="64">Querying</name>
 		</location>
 		<init ref="id0"/>
 		<transition>

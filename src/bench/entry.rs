@@ -1,6 +1,6 @@
 //! Everything that happens in a run. A verdict is a function of these alone, which is what makes replay possible.
 
-use crate::railway::Snapshot;
+use crate::railway::{Others, Snapshot};
 use crate::tester::Event;
 use crate::units::{Interval, Span, Speed, Time};
 use crate::wire::{Fate, Frame, LinkId};
@@ -13,7 +13,7 @@ pub enum Entry {
     Mark { time: Time, mark: Mark },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Tick {
     /// When it was due.
     pub time: Time,
@@ -22,6 +22,7 @@ pub struct Tick {
     pub horizon: Time,
     /// None while the run is paused, or if there is no railway.
     pub train: Option<TrainState>,
+    pub others: Others,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -92,7 +92,8 @@ impl Judge {
             self.recent.pop_front();
         }
         self.recent.push_back((tick.time, train));
-        let hazard = self.monitors.as_mut().and_then(|monitors| monitors.check(&train.snapshot));
+        self.statistics.count_hold(self.scenario.setting.as_deref(), &train);
+        let hazard = self.monitors.as_mut().and_then(|monitors| monitors.check(&train.snapshot, &tick.others));
         if let Some(hazard) = hazard.filter(|_| self.is_judging()) {
             self.state = State::Charging(Charge::Hazard(tick.time, hazard));
         }
@@ -131,6 +132,7 @@ impl Judge {
                 self.sentence();
                 if let State::Paused = self.state {
                     (self.state, self.awaited, self.disturbed) = (State::Judging, None, None);
+                    self.monitors.iter_mut().for_each(|monitors| monitors.separation.forget());
                     let started = self.tester.start(*at);
                     self.note(started);
                 }

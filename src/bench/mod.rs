@@ -3,6 +3,7 @@
 //! The [`Plant`] owns the railway and the wire, and turns all that happens into [`Entry`]s. The [`Sequencer`] judges
 //! those entries and asks the plant for inputs. They share nothing else, so the tester can never hold up a tick.
 
+mod cyclic;
 mod entry;
 mod explain;
 mod judge;

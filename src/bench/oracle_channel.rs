@@ -18,6 +18,10 @@ impl OracleChannel {
         self.last.resize(bindings.len(), None);
         for (action, binding) in bindings.iter().enumerate() {
             let now = match binding.route {
+                Route::Facts(_, Trigger::Rise(fact)) if fact.is_momentary() => {
+                    self.last[action] = None;
+                    (facts[fact] != 0.0).then(Values::new)
+                }
                 Route::Facts(_, Trigger::Change) => Some(self.values(binding)),
                 Route::Facts(_, Trigger::Rise(fact)) => (facts[fact] != 0.0).then(Values::new),
                 _ => continue,

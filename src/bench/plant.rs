@@ -2,14 +2,17 @@
 
 use std::sync::Arc;
 
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
 use super::oracle_channel::OracleChannel;
 use super::scenario::Route;
-use super::{Ending, Entry, Mark, Setup, Terms, Tick, TrainState, Transfer};
-use crate::oracle::{Fact, Oracle, Precision};
-use crate::railway::{Controls, Railway, Snapshot, TICK};
+use super::{Ending, Entry, Mark, Setup, Terms, Tick, TrainState, Transfer, cyclic};
+use crate::oracle::{Fact, Oracle};
+use crate::railway::{Controls, Others, Railway, TICK};
 use crate::tester::{ActionId, Event, Values};
-use crate::units::{Interval, Metres, Span, Speed, Time};
-use crate::wire::{BenchEnd, Demands, Fate, Heard, LinkId, Packet, Sent, Signal, Signals};
+use crate::units::{Interval, Span, Speed, Time};
+use crate::wire::{BenchEnd, Demands, Fate, Heard, LinkId, Packet, Sent, Signals};
 
 /// The device must be heard in this many ticks of the safe state. The first may predate its seeing that state.
 const ROUNDS_TO_BE_READY: u32 = 2;
@@ -80,7 +83,7 @@ enum Phase {
         rounds: u32,
         blames_device: bool,
     },
-    Running(Option<Box<Railway>>),
+    Running(Option<Box<(Railway, Oracle)>>),
     Ended,
 }
 
@@ -90,7 +93,8 @@ pub struct Plant {
     setup: Arc<Setup>,
     terms: Terms,
     wire: BenchEnd,
-    oracle: Option<Oracle>,
+    /// Draws each start's drift of the odometer.
+    random: ChaCha8Rng,
     oracle_channel: OracleChannel,
     phase: Phase,
     next_tick: Time,
@@ -106,7 +110,7 @@ impl Plant {
     pub fn new(setup: Arc<Setup>, terms: Terms) -> Self {
         Self {
             wire: BenchEnd::new(Arc::clone(&setup.wiring)),
-            oracle: setup.scenario.setting.clone().map(Oracle::new),
+            random: ChaCha8Rng::seed_from_u64(terms.seed.rotate_left(32) ^ 1),
             oracle_channel: OracleChannel::default(),
             phase: Phase::Paused { waited: Span::ZERO, rounds: 0, blames_device: false },
             next_tick: Time::ZERO,
@@ -173,7 +177,7 @@ impl Plant {
                 *frames += 1;
                 out.entries.push(Entry::Frame { time, link, transfer: Transfer::Received(fate), frame });
             }
-            (Heard::Demands(demands), Phase::Running(Some(railway))) => railway.obey(time, controls(demands)),
+            (Heard::Demands(demands), Phase::Running(Some(world))) => world.0.obey(time, controls(demands)),
             (Heard::Event(event, physical), Phase::Running(_)) if let Some((action, order)) = &setup.events[event] => {
                 let conversions = &setup.scenario.bindings[*action].conversions;
                 let values = order
@@ -247,32 +251,37 @@ impl Plant {
 
     fn tick(&mut self, now: Time, out: &mut Outbox) {
         let time = self.next_tick;
-        let mut tick = Tick { time, lateness: now - time, horizon: self.horizon(time), train: None };
+        let mut tick =
+            Tick { time, lateness: now - time, horizon: self.horizon(time), train: None, others: Others::new() };
         let at = Interval::new(time, now + self.setup.wiring.most_latency());
         (self.next_tick, self.frames, self.actions_at_horizon) = (time + TICK, 0, self.actions);
-        if let Phase::Running(railway) = &mut self.phase {
-            railway.iter_mut().for_each(|railway| railway.tick());
+        if let Phase::Running(world) = &mut self.phase {
+            world.iter_mut().for_each(|world| world.0.tick());
         } else if self.wait_for_device(now, out) {
-            let railway = self
+            let (held, drift) = (controls(self.wire.demands), self.random.random_range(-1.0..=1.0));
+            let world = self
                 .setup
                 .scenario
                 .setting
                 .clone()
-                .map(|setting| Railway::new(setting, time, controls(self.wire.demands)));
-            (self.phase, self.oracle_channel) = (Phase::Running(railway.map(Box::new)), OracleChannel::default());
+                .map(|it| Box::new((Railway::new(Arc::clone(&it), time, held, drift), Oracle::new(it))));
+            (self.phase, self.oracle_channel) = (Phase::Running(world), OracleChannel::default());
             out.push_outbound(Entry::Mark { time, mark: Mark::Start(at) });
         }
-        let snapshot = match &self.phase {
-            Phase::Running(railway) => railway.as_ref().map(|railway| railway.snapshot()),
+        let (mut signals, mut facts) = (Signals::default(), None);
+        match &mut self.phase {
+            Phase::Running(Some(world)) => {
+                let ((railway, oracle), profile) = (&mut **world, &self.setup.wiring.profile);
+                let (snapshot, sensors) = (railway.snapshot(), railway.sensors());
+                let found = facts.insert(oracle.facts(&snapshot, &cyclic::told(profile, &snapshot, &sensors)));
+                (tick.train, tick.others) =
+                    (Some(TrainState { snapshot, limit: Speed(found[Fact::Limit]) }), railway.others());
+                signals = cyclic::signals(&snapshot, &sensors);
+            }
+            Phase::Running(None) => {}
             Phase::Paused { .. } => return out.entries.push(Entry::Tick(tick)),
             Phase::Ended => return,
-        };
-        let signals = snapshot.as_ref().map_or_else(Signals::default, signals);
-        let facts = snapshot
-            .zip(self.oracle.as_ref())
-            .map(|(snapshot, oracle)| oracle.facts(&snapshot, self.precision(&signals)));
-        tick.train =
-            snapshot.zip(facts).map(|(snapshot, facts)| TrainState { snapshot, limit: Speed(facts[Fact::Limit]) });
+        }
         out.entries.push(Entry::Tick(tick));
         if let Some(facts) = facts {
             // The device learns of these with the cyclic data, so they are stamped as it is.
@@ -287,13 +296,6 @@ impl Plant {
         if let Err(cause) = encoded {
             self.end(now, Ending::Interrupted(cause), out);
         }
-    }
-
-    fn precision(&self, signals: &Signals) -> Precision {
-        let profile = &self.setup.wiring.profile;
-        let told = profile.as_received(Signal::Speed, signals[Signal::Speed]).unwrap_or(signals[Signal::Speed]);
-        let step = |signal| profile.resolution(signal, signals[signal]);
-        Precision { told_speed: Speed(told), doubt: Metres(step(Signal::Odometer) + step(Signal::Authority)) }
     }
 
     fn input(&mut self, now: Time, action: ActionId, values: Values, out: &mut Outbox) {
@@ -362,25 +364,18 @@ impl Plant {
     }
 
     fn send_safe_state(&mut self, now: Time, out: &mut Outbox) {
-        let at_start = |setting| Railway::new(setting, now, Controls::default()).snapshot();
-        let snapshot = match &self.phase {
-            Phase::Running(Some(railway)) => Some(railway.snapshot()),
-            _ => self.setup.scenario.setting.clone().map(at_start),
+        let signals_of = |railway: &Railway| cyclic::signals(&railway.snapshot(), &railway.sensors());
+        let signals = match (&self.phase, &self.setup.scenario.setting) {
+            (Phase::Running(Some(world)), _) => signals_of(&world.0),
+            (_, Some(setting)) => signals_of(&Railway::new(Arc::clone(setting), now, Controls::default(), 0.0)),
+            (_, None) => Signals::default(),
         };
         let first = out.sent.len();
-        self.wire.safe_state(&snapshot.as_ref().map_or_else(Signals::default, signals), &mut out.sent);
+        self.wire.safe_state(&signals, &mut out.sent);
         out.enter_sent(now, first);
     }
 }
 
 fn controls([traction, service_brake, emergency_brake]: Demands) -> Controls {
     Controls { traction, service_brake, emergency_brake: emergency_brake > 0.0 }
-}
-
-fn signals(snapshot: &Snapshot) -> Signals {
-    let mut signals = Signals::default();
-    signals[Signal::Speed] = snapshot.motion.speed.0;
-    signals[Signal::Odometer] = snapshot.motion.front.0;
-    signals[Signal::Authority] = snapshot.authority.0;
-    signals
 }

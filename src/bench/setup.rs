@@ -2,17 +2,12 @@
 
 use std::sync::Arc;
 
-use super::Scenario;
 use super::scenario::{Conversion, Route};
+use super::{Scenario, cyclic};
 use crate::input::{InputError, Mistake, SpannedExt};
-use crate::oracle::ALLOWANCE;
-use crate::railway::Setting;
 use crate::tester::{ActionId, Timing};
-use crate::units::{Span, Speed};
-use crate::wire::{Profile, Signal, Wiring};
-
-/// Coarser than this, a device could not find the band in which it may brake.
-const COARSEST_SPEED: Speed = Speed(0.3);
+use crate::units::Span;
+use crate::wire::Wiring;
 
 #[derive(Debug)]
 pub struct Setup {
@@ -41,7 +36,7 @@ impl Setup {
     pub fn new(scenario: Arc<Scenario>, wiring: Arc<Wiring>) -> Result<Self, InputError> {
         let profile = &wiring.profile;
         if let Some(setting) = &scenario.setting {
-            check_railway_signals(profile, setting).map_err(|cause| InputError::new(profile.source.name(), cause))?;
+            cyclic::check(profile, setting).map_err(|cause| InputError::new(profile.source.name(), cause))?;
         }
         let mut setup = Self { commands: Vec::new(), events: vec![None; profile.events.len()], scenario, wiring };
         setup.join().map_err(|mistake| setup.scenario.source.locate(mistake))?;
@@ -94,31 +89,4 @@ impl Setup {
         let least_latency = self.wiring.routes.iter().map(|route| route.least_latency).min().unwrap_or_default();
         Timing { least_latency, most_latency: self.wiring.most_latency(), lateness: terms.send_slack }
     }
-}
-
-/// A signal that wrapped or was missing would fail a sound device.
-fn check_railway_signals(profile: &Profile, setting: &Setting) -> Result<(), String> {
-    if !profile.has_controls() {
-        return Err("a scenario with a railway needs [controls] in the profile".to_owned());
-    }
-    let (fastest, line) = (setting.top_speed() + ALLOWANCE + Speed(1.0), &setting.line);
-    let extremes = [
-        (Signal::Speed, [0.0, fastest.0]),
-        (Signal::Odometer, [line.start.0, line.end.0]),
-        (Signal::Authority, [line.start.0, line.end.0]),
-    ];
-    for (signal, extremes) in extremes {
-        if !profile.sends(signal) {
-            return Err(format!("a scenario with a railway needs \"{}\" among the `cyclic` signals", signal.name()));
-        }
-        if let Some(value) = extremes.into_iter().find(|&value| profile.as_received(signal, value).is_none()) {
-            return Err(format!("the signal for \"{}\" cannot hold {value:.1}, which this line needs", signal.name()));
-        }
-    }
-    if profile.resolution(Signal::Speed, fastest.0) > COARSEST_SPEED.0
-        || profile.as_received(Signal::Speed, 0.0) != Some(0.0)
-    {
-        return Err(format!("the signal for \"speed\" must hold exactly 0, and steps of {COARSEST_SPEED} or less"));
-    }
-    Ok(())
 }

@@ -3,8 +3,9 @@
 use hdrhistogram::Histogram;
 use serde::{Deserialize, Serialize};
 
-use super::{Entry, Mark, Transfer};
-use crate::units::Span;
+use super::{Entry, Mark, TrainState, Transfer};
+use crate::railway::{Obstacle, Setting, TICK};
+use crate::units::{Span, Speed};
 use crate::wire::Fate;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -55,6 +56,8 @@ pub struct Statistics {
     /// Those of the device, not of the oracle.
     pub outputs: u64,
     pub emergency_brakes: u64,
+    /// For how long a train or a signal ahead kept the limit well under the line's.
+    pub held_back: Span,
     pub tick_lateness: Spans,
     /// From sending a command to its answer's arrival.
     pub response_times: Spans,
@@ -63,6 +66,19 @@ pub struct Statistics {
 }
 
 impl Statistics {
+    pub(super) fn count_hold(&mut self, setting: Option<&Setting>, TrainState { snapshot, limit }: &TrainState) {
+        let Some(setting) =
+            setting.filter(|setting| snapshot.obstacle != Obstacle::LineEnd && *limit < setting.top_speed())
+        else {
+            return;
+        };
+        // Under every line limit and restriction up to the authority's end, the limit can only come from that end.
+        let (rear, end) = (snapshot.motion.front - setting.train.length * 2.0, snapshot.authority);
+        if *limit + Speed(1.0) < setting.line_limit(rear, end, snapshot.restriction) {
+            self.held_back = self.held_back + TICK;
+        }
+    }
+
     pub(super) fn count(&mut self, entry: &Entry) {
         match entry {
             Entry::Tick(tick) => {

@@ -16,12 +16,12 @@ pub fn file(path: &str) -> Option<Source> {
 
 /// The file of a kind, such as `line`, with a short name, such as `metro`.
 pub fn named(kind: &str, name: &str) -> Option<Source> {
-    file(&format!("{kind}s/{name}.toml"))
+    ["toml", "csv", "xml"].into_iter().find_map(|extension| file(&format!("{kind}s/{name}.{extension}")))
 }
 
 pub fn names(kind: &str) -> Vec<&'static str> {
     let files = CONFIG.get_dir(format!("{kind}s")).into_iter().flat_map(Dir::files);
-    files.filter_map(|file| file.path().file_name()?.to_str()?.strip_suffix(".toml")).collect()
+    files.filter_map(|file| file.path().file_stem()?.to_str()).collect()
 }
 
 /// Every file's path and contents.

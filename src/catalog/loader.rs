@@ -52,10 +52,16 @@ impl Loader {
     pub fn scenario(&mut self) -> Result<Arc<Scenario>, InputError> {
         let source = self.required("scenario")?;
         let scenario = Scenario::load(&source, self)?;
-        match self.get("line").or(self.get("train")).filter(|_| scenario.setting.is_none()) {
-            Some(unused) => Err(InputError::new(
+        let setting = scenario.setting.as_ref();
+        let uses = [
+            ("line", setting.is_some()),
+            ("train", setting.is_some()),
+            ("timetable", setting.is_some_and(|it| it.operations.is_some())),
+        ];
+        match uses.into_iter().find_map(|(role, is_used)| Some((role, self.get(role).filter(|_| !is_used)?))) {
+            Some((role, unused)) => Err(InputError::new(
                 unused.name(),
-                format!("the scenario `{}` has no railway to use this for", scenario.name),
+                format!("the scenario `{}` has no {role} to replace", scenario.name),
             )),
             None => Ok(Arc::new(scenario)),
         }
@@ -96,6 +102,14 @@ impl Loader {
 }
 
 impl ScenarioFiles for Loader {
+    fn is_replaced(&self, role: &str) -> bool {
+        self.get(role).is_some()
+    }
+
+    fn replace(&mut self, role: &str, source: Source) {
+        self.set(role, source);
+    }
+
     fn open(&mut self, role: &str, named_in: &Source, name: &Spanned<String>) -> Result<Source, InputError> {
         if let Some(source) = self.get(role) {
             return Ok(source.clone());

@@ -12,7 +12,7 @@ use crate::bench::Setup;
 use crate::catalog::{Loader, built_in, read_file};
 use crate::daemon::{Config, Overrides};
 use crate::input::{InputError, Source, SpannedExt};
-use crate::railway::{Line, Train};
+use crate::railway::{Line, Timetable, Train};
 use crate::runner::reference_device;
 use crate::wire::Database;
 
@@ -67,7 +67,7 @@ fn check(source: &Source) -> Result<(&'static str, String), InputError> {
     let mut loader = Loader::default();
     loader.set(kind, source.clone());
     let description = match kind {
-        "model" => describe_model(&automata::load(source, &[])?),
+        "model" => describe_model(&automata::load(source)?),
         "dbc" => format!("{} messages", Database::load(source)?.messages.len()),
         "line" => Line::load(source).map(|line| {
             format!("{}, {}, up to {:.0} km/h", line.name, line.end - line.start, line.top_speed().kmh())
@@ -82,6 +82,7 @@ fn check(source: &Source) -> Result<(&'static str, String), InputError> {
             rig.profile.as_ref().map(|_| loader.wiring(&rig, None)).transpose()?;
             format!("{} links, in {} time", rig.routes.len(), if rig.is_virtual() { "virtual" } else { "real" })
         }
+        "timetable" => format!("{} trains; its nodes are checked with a scenario", Timetable::check(source)?),
         "daemon" => {
             Config::load(Some(source), Overrides::default()).map(|config| format!("{} rigs", config.rigs.len()))?
         }
@@ -95,6 +96,9 @@ fn kind_of(source: &Source) -> Result<&'static str, InputError> {
         "xml" => "model",
         "dbc" => "dbc",
         "json" => "line",
+        "yaml" | "yml" if Line::is_in_yaml(source)? => "line",
+        "yaml" | "yml" => "train",
+        "csv" => "timetable",
         "toml" => {
             let format = source.toml_format()?;
             let name = &format.get_ref().0;
@@ -105,7 +109,7 @@ fn kind_of(source: &Source) -> Result<&'static str, InputError> {
         }
         _ => {
             return Err(InputError::new(source.name(), "unknown kind of file")
-                .hint("its name must end in .xml, .toml, .dbc or .json"));
+                .hint("its name must end in .xml, .toml, .dbc, .json, .yaml or .csv"));
         }
     })
 }

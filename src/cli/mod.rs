@@ -11,6 +11,7 @@ mod progress;
 mod replay;
 mod run;
 mod serve;
+mod simulate;
 mod summary;
 
 use std::process::ExitCode;
@@ -39,12 +40,14 @@ enum Command {
     Run(run::Arguments),
     /// Judge a run's recording again
     Replay(replay::Arguments),
-    /// Validate input files: models, scenarios, rigs, profiles, DBC files, lines and trains
+    /// Validate input files: models, scenarios, rigs, profiles, DBC files, lines, trains and timetables
     Check(check::Arguments),
     /// Write the built-in files into a folder, to edit
     Init(init::Arguments),
     /// Be a reference device on a rig's links
     Device(device::Arguments),
+    /// Run the railway alone, with no device
+    Simulate(simulate::Arguments),
     /// Run the daemon
     Serve(serve::Arguments),
     /// Control a daemon
@@ -74,6 +77,7 @@ fn dispatch() -> Exit {
         Command::Check(arguments) => check::execute(&arguments, output),
         Command::Init(arguments) => init::execute(&arguments, output),
         Command::Device(arguments) => device::execute(arguments),
+        Command::Simulate(arguments) => simulate::execute(&arguments, output),
         Command::Serve(arguments) => serve::execute(arguments, output),
         Command::Ctl(arguments) => ctl::execute(arguments, output),
         Command::Doctor(arguments) => doctor::execute(&arguments, output),

@@ -37,8 +37,7 @@ pub struct OrderArguments {
     /// Drives all randomness [default: a fresh one]
     #[arg(long)]
     seed: Option<u64>,
-    /// A fault for the reference device: wrong-output, wrong-value, missing-state, wrong-transition, wrong-initial,
-    /// no-brake, needless-brake or late=DURATION
+    /// A fault for the reference device, such as no-brake or late=10ms. An unknown name lists them all
     #[arg(long)]
     mutant: Option<Mutant>,
     /// A line in place of the scenario's
@@ -47,11 +46,14 @@ pub struct OrderArguments {
     /// A train in place of the scenario's
     #[arg(long, value_name = "FILE")]
     train: Option<String>,
+    /// A timetable in place of the scenario's
+    #[arg(long, value_name = "FILE")]
+    timetable: Option<String>,
 }
 
 impl From<OrderArguments> for Order {
-    fn from(OrderArguments { scenario, rig, duration, seed, mutant, line, train }: OrderArguments) -> Self {
-        Self { scenario, rig, line, train, seed, duration, mutant }
+    fn from(OrderArguments { scenario, rig, duration, seed, mutant, line, train, timetable }: OrderArguments) -> Self {
+        Self { scenario, rig, line, train, timetable, seed, duration, mutant }
     }
 }
 

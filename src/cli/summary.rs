@@ -6,7 +6,7 @@ use crate::bench::Percentiles;
 use crate::record::{Covered, Standing, Summary};
 
 /// How many uncovered things are named before the rest are only counted.
-const MOST_NAMED: usize = 8;
+const MOST_NAMED: usize = 5;
 
 pub struct Readable<'a>(pub &'a Summary);
 
@@ -51,6 +51,16 @@ impl Display for Readable<'_> {
                 ),
             )?;
         }
+        if let Some(gap) = findings.min_gap_m {
+            row(
+                f,
+                "traffic",
+                format_args!(
+                    "the least gap was {gap:.1} m; trains and signals held the device's back for {:.0} s",
+                    findings.held_back_s
+                ),
+            )?;
+        }
         let frames = findings.frames;
         let bad = [
             (frames.corrupt, "corrupt"),
@@ -66,6 +76,9 @@ impl Display for Readable<'_> {
             percentiles(f, "ticks late by", findings.tick_lateness_us)?;
         }
         covered(f, "edges", &findings.coverage.edges)?;
+        if findings.coverage.key_states.counts.total > 0 {
+            covered(f, "key states", &findings.coverage.key_states.counts)?;
+        }
         for requirement in &findings.requirements {
             let standing = match requirement.result {
                 Standing::Held => format!("held, exercised {} times", requirement.exercised),

@@ -138,7 +138,7 @@ impl Observer for Reporter {
 }
 
 fn describe_tick(tick: &Tick, judge: &Judge) -> api::Tick {
-    let coverage = judge.tester.coverage();
+    let (coverage, key_states) = (judge.tester.coverage(), judge.tester.key_states_covered());
     api::Tick {
         train: tick.train.map(|train| api::Train {
             position_m: train.snapshot.motion.front.0,
@@ -150,6 +150,8 @@ fn describe_tick(tick: &Tick, judge: &Judge) -> api::Tick {
         edges_covered: coverage.edges_covered() as u32,
         edges_total: coverage.edges.len() as u32,
         state_set_size: judge.tester.size() as u32,
+        key_states_covered: key_states.0 as u32,
+        key_states_total: key_states.1 as u32,
         lateness_s: tick.lateness.secs(),
     }
 }

@@ -106,6 +106,7 @@ pub struct RunMetrics {
     /// With how many have been published.
     brakes: (Counter, u64),
     edge_coverage: Gauge,
+    key_state_coverage: Gauge,
     state_set: Gauge,
     disturbances: Counter,
     links: Vec<LinkMetrics>,
@@ -140,6 +141,7 @@ impl RunMetrics {
             last_train: None,
             brakes: (counter!("railbench_emergency_brakes_total", "rig" => name.clone()), 0),
             edge_coverage: gauge!("railbench_coverage_ratio", "rig" => name.clone(), "of" => "edges"),
+            key_state_coverage: gauge!("railbench_coverage_ratio", "rig" => name.clone(), "of" => "key_states"),
             state_set: gauge("railbench_state_set_size"),
             disturbances: counter!("railbench_disturbances_total", "rig" => name.clone()),
             links: links.collect(),
@@ -201,6 +203,8 @@ impl RunMetrics {
         let (brakes, coverage) = (judge.statistics.emergency_brakes, judge.tester.coverage());
         self.brakes.0.increment(brakes - std::mem::replace(&mut self.brakes.1, brakes));
         self.edge_coverage.set(coverage.edges_covered() as f64 / coverage.edges.len().max(1) as f64);
+        let (covered, total) = judge.tester.key_states_covered();
+        self.key_state_coverage.set(covered as f64 / total.max(1) as f64);
         self.state_set.set(judge.tester.size() as f64);
         self.elapsed.set(judge.horizon.secs());
     }

@@ -8,7 +8,7 @@ use crate::runner::Order;
 use crate::units::Span;
 
 /// There is no `rig` among them.
-const ROLES: &[&str] = &["scenario", "model", "line", "train", "profile", "dbc"];
+const ROLES: &[&str] = &["scenario", "model", "line", "train", "timetable", "profile", "dbc"];
 
 const MAX_NAME_BYTES: usize = 255;
 
@@ -56,6 +56,7 @@ pub fn start(request: api::StartRunRequest, caller: String) -> Result<Start, Inp
         rig: if request.rig.is_empty() { "virtual".to_owned() } else { request.rig },
         line: uploaded("line"),
         train: uploaded("train"),
+        timetable: uploaded("timetable"),
         seed: request.seed,
         duration: duration.transpose().map_err(|cause| InputError::new("duration", cause))?,
         mutant: mutant.transpose().map_err(|cause: String| InputError::new("mutant", cause))?,

@@ -23,6 +23,15 @@ pub enum Mutant {
     NeedlessBrake,
     /// Answers this long after its deadline.
     Late(Span),
+    /// Runs past red signals and up to the train ahead.
+    IgnoreAuthority,
+    IgnoreRestrictions,
+    IgnoreBalises,
+    IgnoreMissedBalises,
+    IgnoreIllegalBalises,
+    AcceptMisplacedBalises,
+    /// Hears no balise during an emergency stop.
+    DeafWhileBraking,
 }
 
 const NAMED: &[(&str, Mutant)] = &[
@@ -33,6 +42,13 @@ const NAMED: &[(&str, Mutant)] = &[
     ("wrong-initial", Mutant::WrongInitial),
     ("no-brake", Mutant::NoBrake),
     ("needless-brake", Mutant::NeedlessBrake),
+    ("ignore-authority", Mutant::IgnoreAuthority),
+    ("ignore-restrictions", Mutant::IgnoreRestrictions),
+    ("ignore-balises", Mutant::IgnoreBalises),
+    ("ignore-missed-balises", Mutant::IgnoreMissedBalises),
+    ("ignore-illegal-balises", Mutant::IgnoreIllegalBalises),
+    ("accept-misplaced-balises", Mutant::AcceptMisplacedBalises),
+    ("deaf-while-braking", Mutant::DeafWhileBraking),
 ];
 
 impl FromStr for Mutant {

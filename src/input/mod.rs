@@ -1,13 +1,17 @@
 //! Users' files as text, and errors that point into them.
 
+mod csv_file;
 mod decode;
 mod error;
 mod json_file;
 mod number;
 mod source;
 mod toml_file;
+mod yaml_file;
 
+pub use csv_file::Cell;
 pub use error::{InputError, Mistake, Region};
 pub use number::{in_range, spanned_in_range};
 pub use source::{MAX_FILE_BYTES, Source};
 pub use toml_file::{Ordered, Shorthand, Spanned, SpannedExt};
+pub use yaml_file::Marked;

@@ -79,6 +79,12 @@ impl<T> Default for Ordered<T> {
     }
 }
 
+impl<T> FromIterator<(Spanned<String>, T)> for Ordered<T> {
+    fn from_iter<I: IntoIterator<Item = (Spanned<String>, T)>>(entries: I) -> Self {
+        Self(entries.into_iter().collect())
+    }
+}
+
 impl<T> std::ops::Deref for Ordered<T> {
     type Target = [(Spanned<String>, T)];
     fn deref(&self) -> &Self::Target {

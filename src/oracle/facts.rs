@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::limit::Limits;
-use crate::railway::{Motion, Setting, Snapshot};
+use super::positioning::{News, Positioning};
+use crate::railway::{Motion, Restriction, Sensors, Setting, Snapshot};
 use crate::units::{Acceleration, Metres, Speed};
 
 /// From this far over the limit, the emergency brake is required.
@@ -21,6 +22,7 @@ const ROUNDING: Speed = Speed(0.01);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fact {
     Speed,
+    /// Where the device must think that it is.
     Position,
     Limit,
     Authority,
@@ -31,6 +33,10 @@ pub enum Fact {
     CanGain,
     /// Whether the train is at rest and can get no nearer to the end of the line.
     Arrived,
+    /// 1 in the tick of an accepted balise, 2 in that of a missed or rejected one, 3 in that of an illegal one.
+    BaliseNews,
+    /// The balise accepted in this tick, or 0.
+    BaliseId,
 }
 
 impl Fact {
@@ -43,7 +49,14 @@ impl Fact {
         ("moving", Self::Moving),
         ("can-gain", Self::CanGain),
         ("arrived", Self::Arrived),
+        ("balise-news", Self::BaliseNews),
+        ("balise-id", Self::BaliseId),
     ];
+
+    /// Whether it tells of one tick alone, so that two in a row are two.
+    pub fn is_momentary(self) -> bool {
+        matches!(self, Self::BaliseNews | Self::BaliseId)
+    }
 }
 
 /// In SI units; truth values are 0 and 1.
@@ -57,42 +70,65 @@ impl std::ops::Index<Fact> for Facts {
     }
 }
 
-/// What the wire does to the truth. A device is judged on what it could know.
+/// The cyclic data as the device got it. A device is judged on what it could know.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Precision {
-    /// The speed as the device was told it.
-    pub told_speed: Speed,
-    /// How far the device's idea of a position may be off.
+pub struct Told {
+    pub speed: Speed,
+    pub sensors: Sensors,
+    pub restriction: Option<Restriction>,
+    /// How far two right workings of a position may differ, by the wire's rounding.
     pub doubt: Metres,
 }
 
+/// It lasts from one start of the test to the next.
 pub struct Oracle {
     setting: Arc<Setting>,
     limits: Limits,
+    positioning: Option<Positioning>,
 }
 
 impl Oracle {
     pub fn new(setting: Arc<Setting>) -> Self {
-        Self { limits: Limits::new(Arc::clone(&setting)), setting }
+        let positioning =
+            setting.localisation.as_ref().map(|_| Positioning::new(&setting.line.balises, setting.start()));
+        Self { limits: Limits::new(Arc::clone(&setting)), positioning, setting }
     }
 
-    pub fn facts(&self, snapshot: &Snapshot, Precision { told_speed, doubt }: Precision) -> Facts {
-        let Setting { line, train, .. } = &*self.setting;
-        let Motion { front, speed } = snapshot.motion;
-        let limit_with =
-            |margin: Metres| self.limits.at(front - train.length - margin, front + margin, snapshot.authority);
-        let (limit, moving) = (limit_with(Metres::ZERO), told_speed > Speed::ZERO);
-        let band = if told_speed >= limit + OVERSPEED && told_speed >= limit_with(doubt * -1.0) + OVERSPEED {
+    /// Call it once for each tick.
+    pub fn facts(&mut self, snapshot: &Snapshot, told: &Told) -> Facts {
+        let (Setting { line, train, .. }, odometer) = (&*self.setting, told.sensors.odometer);
+        let (news, position, uncertainty) = match &mut self.positioning {
+            Some(own) => (own.update(&line.balises, told.sensors), own.position(odometer), own.uncertainty(odometer)),
+            None => (News::Nothing, odometer, Metres::ZERO),
+        };
+        let limit_with = |margin: Metres| {
+            self.limits.at(position - train.length - margin, position + margin, snapshot.authority, told.restriction)
+        };
+        let (limit, moving) = (limit_with(uncertainty), told.speed > Speed::ZERO);
+        let band = if told.speed >= limit + OVERSPEED && told.speed >= limit_with(uncertainty - told.doubt) + OVERSPEED
+        {
             2.0
         } else {
-            f64::from(moving && told_speed + ROUNDING > limit_with(doubt))
+            f64::from(moving && told.speed + ROUNDING > limit_with(uncertainty + told.doubt))
         };
-        let pull = train.at_full_traction(speed + Speed(1.0), line.gradients.at(front));
-        let can_gain = band == 0.0
-            && speed + HEADROOM <= limit
-            && pull.min(train.at_full_traction(speed, line.gradients.at(front))) >= AMPLE_TRACTION;
+        let Motion { front, speed } = snapshot.motion;
+        let pulls = |speed| train.at_full_traction(speed, line.gradients.at(front)) >= AMPLE_TRACTION;
+        let can_gain = band == 0.0 && speed + HEADROOM <= limit && pulls(speed) && pulls(speed + Speed(1.0));
         let arrived = !moving && limit < Speed(1.0) && snapshot.authority >= line.end;
-        Facts([speed.0, front.0, limit.0, snapshot.authority.0, band, moving.into(), can_gain.into(), arrived.into()])
+        let accepted = if news == News::Accepted { told.sensors.telegram.id } else { 0 };
+        let [moving, can_gain, arrived] = [moving, can_gain, arrived].map(f64::from);
+        Facts([
+            speed.0,
+            position.0,
+            limit.0,
+            snapshot.authority.0,
+            band,
+            moving,
+            can_gain,
+            arrived,
+            (news as u8).into(),
+            accepted.into(),
+        ])
     }
 }
 
@@ -102,10 +138,11 @@ mod tests {
     use crate::railway::{Line, Train};
 
     fn facts(front: f64, speed: f64, doubt: f64) -> Facts {
-        let oracle = Oracle::new(Arc::new(Setting::new(Line::metro(), Train::metro()).unwrap()));
+        let mut oracle = Oracle::new(Arc::new(Setting::new(Line::metro(), Train::metro()).unwrap()));
         let motion = Motion { front: Metres(front), speed: Speed(speed) };
         let snapshot = Snapshot { motion, authority: Metres(5_200.0), ..Snapshot::default() };
-        oracle.facts(&snapshot, Precision { told_speed: Speed(speed), doubt: Metres(doubt) })
+        let sensors = Sensors { odometer: Metres(front), ..Sensors::default() };
+        oracle.facts(&snapshot, &Told { speed: Speed(speed), sensors, restriction: None, doubt: Metres(doubt) })
     }
 
     #[test]

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::ALLOWANCE;
-use crate::railway::{Setting, TICK};
+use crate::railway::{Restriction, Setting, TICK};
 use crate::units::{Metres, Span, Speed};
 
 /// A prompt controller acts this long after the train crosses the limit: a tick to learn of it, and half a tick more.
@@ -44,11 +44,14 @@ impl Limits {
     }
 
     /// The limit on a train whose front is at `front`, and whose rear is taken to be at `rear`.
-    pub fn at(&self, rear: Metres, front: Metres, authority: Metres) -> Speed {
+    pub fn at(&self, rear: Metres, front: Metres, authority: Metres, restriction: Option<Restriction>) -> Speed {
         let here = self.braking_energy(front);
-        let mut limit = self.reduced(self.setting.line_limit(rear, front));
+        let mut limit = self.reduced(self.setting.line_limit(rear, front, restriction));
         limit = limit
             .min(self.curve(Speed::ZERO, self.braking_energy(authority - self.setting.train.stopping_margin) - here));
+        if let Some(ahead) = restriction.filter(|restriction| restriction.from > front) {
+            limit = limit.min(self.curve(self.reduced(ahead.speed), self.braking_energy(ahead.from) - here));
+        }
         for (start, lower) in self.setting.line.limits.rows_from(front).skip(1) {
             let room = self.braking_energy(start) - here;
             if self.curve(Speed::ZERO, room) >= limit {
@@ -90,7 +93,7 @@ mod tests {
     use crate::units::Time;
 
     fn limit(limits: &Limits, front: f64) -> f64 {
-        limits.at(Metres(front - 114.0), Metres(front), limits.setting.line.end).0
+        limits.at(Metres(front - 114.0), Metres(front), limits.setting.line.end, None).0
     }
 
     #[test]
@@ -111,12 +114,12 @@ mod tests {
             let setting = Arc::new(Setting::new(Line::random(&mut random), Train::random(&mut random)).unwrap());
             let (limits, mut monitors) = (Limits::new(Arc::clone(&setting)), Monitors::new(Arc::clone(&setting)));
             let mut controls = Controls { traction: 1.0, ..Controls::default() };
-            let mut railway = Railway::new(Arc::clone(&setting), Time::ZERO, controls);
+            let mut railway = Railway::new(Arc::clone(&setting), Time::ZERO, controls, 0.0);
             for tick in 0..20_000 {
                 let snapshot = railway.snapshot();
                 let (front, speed) = (snapshot.motion.front, snapshot.motion.speed);
-                assert!(monitors.check(&snapshot).is_none(), "seed {seed}: {snapshot:?}");
-                let limit = limits.at(front - setting.train.length, front, snapshot.authority);
+                assert!(monitors.check(&snapshot, &[]).is_none(), "seed {seed}: {snapshot:?}");
+                let limit = limits.at(front - setting.train.length, front, snapshot.authority, None);
                 controls.emergency_brake =
                     speed > limit || limit == Speed::ZERO || (controls.emergency_brake && speed > Speed::ZERO);
                 railway.obey(Time::ZERO + TICK * tick + Span::from_millis(random.random_range(0..=100)), controls);

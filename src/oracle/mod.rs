@@ -4,8 +4,10 @@
 mod facts;
 mod limit;
 mod monitor;
+mod positioning;
+mod separation;
 
-pub use facts::{Fact, Facts, Oracle, Precision};
+pub use facts::{Fact, Facts, Oracle, Told};
 pub use monitor::{Hazard, Monitors};
 
 use crate::units::Speed;

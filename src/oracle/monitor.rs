@@ -4,13 +4,28 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::ALLOWANCE;
-use crate::railway::{Motion, Setting, Snapshot};
+use super::separation::Separation;
+use crate::railway::{Motion, SAFETY_MARGIN, Setting, Snapshot};
 use crate::units::{Metres, Speed};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Hazard {
-    Overspeed { speed: Speed, limit: Speed, at: Metres },
-    PastAuthority { front: Metres, authority: Metres },
+    Overspeed {
+        speed: Speed,
+        limit: Speed,
+        at: Metres,
+    },
+    PastAuthority {
+        front: Metres,
+        authority: Metres,
+    },
+    /// With no gap left, it is a collision.
+    TooClose {
+        follower: String,
+        leader: String,
+        gap: Metres,
+        at: Metres,
+    },
 }
 
 impl fmt::Display for Hazard {
@@ -21,6 +36,18 @@ impl fmt::Display for Hazard {
                 write!(
                     f,
                     "the train did {speed:.1} km/h at {at}, where the limit is {limit:.0} km/h. Allowed: at most {most:.0} km/h"
+                )
+            }
+            Self::TooClose { ref follower, ref leader, gap, at } if gap <= Metres::ZERO => {
+                write!(
+                    f,
+                    "the train `{follower}` collided with `{leader}` at {at}. Allowed: no nearer than {SAFETY_MARGIN}"
+                )
+            }
+            Self::TooClose { ref follower, ref leader, gap, at } => {
+                write!(
+                    f,
+                    "the train `{follower}`, at {at}, was {gap} behind `{leader}`. Allowed: no nearer than {SAFETY_MARGIN}"
                 )
             }
             Self::PastAuthority { front, authority } => {
@@ -36,16 +63,29 @@ pub struct Monitors {
     last_limit: Speed,
     /// The most that the train has been over a line limit.
     pub greatest_excess: Speed,
+    pub separation: Separation,
 }
 
 impl Monitors {
     pub fn new(setting: Arc<Setting>) -> Self {
-        Self { last_limit: setting.top_speed(), greatest_excess: Speed::ZERO, setting }
+        Self {
+            last_limit: setting.top_speed(),
+            greatest_excess: Speed::ZERO,
+            separation: Separation::default(),
+            setting,
+        }
     }
 
-    pub fn check(&mut self, snapshot: &Snapshot) -> Option<Hazard> {
+    /// `others` are the simulated trains, with their places in the timetable.
+    pub fn check(&mut self, snapshot: &Snapshot, others: &[(usize, Motion)]) -> Option<Hazard> {
+        let device = self.setting.operations.as_ref().and_then(|operations| operations.timetable.device());
+        let trains = device.map(|device| others.iter().copied().chain([(device, snapshot.motion)]).collect());
+        trains.and_then(|trains| self.separation.check(&self.setting, trains)).or(self.check_own(snapshot))
+    }
+
+    fn check_own(&mut self, snapshot: &Snapshot) -> Option<Hazard> {
         let Motion { front, speed } = snapshot.motion;
-        let limit = self.setting.line_limit(front - self.setting.train.length, front);
+        let limit = self.setting.line_limit(front - self.setting.train.length, front, snapshot.restriction);
         // The peak fell somewhere between two ticks, so it is held against the higher of their limits.
         let between = (snapshot.peak_speed, limit.max(std::mem::replace(&mut self.last_limit, limit)));
         let (speed, limit) = if between.0 - between.1 > speed - limit { between } else { (speed, limit) };
@@ -70,7 +110,7 @@ mod tests {
             authority: Metres(2_000.0),
             ..Snapshot::default()
         };
-        Monitors::new(Arc::new(Setting::new(Line::metro(), Train::metro()).unwrap())).check(&snapshot)
+        Monitors::new(Arc::new(Setting::new(Line::metro(), Train::metro()).unwrap())).check(&snapshot, &[])
     }
 
     #[test]

@@ -1,20 +1,36 @@
-//! The simulated railway: the line, and trains that move on it by their physics.
+//! The simulated railway: the line and its signalling, and trains that move on it by their physics.
 
 mod driven;
+mod driver;
 mod formats;
+mod interlocking;
+mod layout;
 mod line;
 mod motion;
+mod odometry;
 #[cfg(test)]
 mod random;
+mod restriction;
+mod setting;
 mod steps;
+#[cfg(test)]
+mod tests;
+mod timetable;
+mod traffic;
 mod train;
 mod world;
 
 pub use driven::Controls;
-pub use line::Line;
+pub use driver::running_time;
+pub use line::{Balise, Line};
 pub use motion::Motion;
+pub use odometry::{BaliseFault, Localisation, Telegram};
+pub use restriction::Restriction;
+pub use setting::{Operations, Runaway, SAFETY_MARGIN, Setting, Signalling};
+pub use timetable::Timetable;
+pub use traffic::{Obstacle, Traffic};
 pub use train::Train;
-pub use world::{Railway, Setting, Snapshot};
+pub use world::{Others, Railway, Sensors, Snapshot};
 
 use crate::units::Span;
 

@@ -21,14 +21,13 @@ fn steps<T: Copy>(random: &mut ChaCha8Rng, end: f64, value: impl Fn(&mut ChaCha8
 impl Line {
     pub fn random(random: &mut ChaCha8Rng) -> Self {
         let (end, steepest) = (random.random_range(2_000.0..6_000.0), random.random_range(0.001..0.055));
-        Self {
-            name: "random".to_owned(),
-            start: Metres::ZERO,
-            end: Metres(end),
-            limits: steps(random, end, |random| Speed::from_kmh(random.random_range(25.0..160.0))),
-            gradients: steps(random, end, |random| random.random_range(-steepest..steepest)),
-            stations: Vec::new(),
-        }
+        let limits = steps(random, end, |random| Speed::from_kmh(random.random_range(25.0..160.0)));
+        Self::new(
+            "random".to_owned(),
+            (Metres::ZERO, Metres(end)),
+            limits,
+            steps(random, end, |random| random.random_range(-steepest..steepest)),
+        )
     }
 }
 

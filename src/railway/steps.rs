@@ -21,6 +21,14 @@ impl<T: Copy> Steps<T> {
         self.positions.partition_point(|&start| start <= position).saturating_sub(1)
     }
 
+    /// Moves `index` on to the row at `position`, which must not lie before it.
+    #[inline]
+    pub fn seek(&self, index: &mut usize, position: Metres) {
+        while self.positions.get(*index + 1).is_some_and(|&start| start <= position) {
+            *index += 1;
+        }
+    }
+
     #[inline]
     pub fn at(&self, position: Metres) -> T {
         self.values[self.index_at(position)]

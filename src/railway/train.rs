@@ -1,5 +1,7 @@
 //! A train's fixed data, and the accelerations that follow from it.
 
+use std::ops::{Add, Mul, Sub};
+
 use super::GRAVITY;
 use crate::units::{Acceleration, Metres, Span, Speed};
 
@@ -17,6 +19,8 @@ pub struct Train {
     pub traction_delay: Span,
     /// Running resistance as a deceleration: `[0] + [1] v + [2] v²`.
     pub resistance: [f64; 3],
+    /// The steady deceleration at which a simulated driver brakes, if the brake can keep it up on every fall.
+    pub planned_braking: Acceleration,
     pub service_brake: Brake,
     pub emergency_brake: Brake,
     /// The time that the braking curve leaves a controller to react.
@@ -35,11 +39,7 @@ pub struct Brake {
 
 impl Train {
     pub fn traction_at(&self, speed: Speed) -> Acceleration {
-        let above = self.traction.partition_point(|&(known, _)| known <= speed);
-        match (self.traction[above.saturating_sub(1)], self.traction.get(above)) {
-            ((from, low), Some(&(to, high))) if above > 0 => low + (high - low) * ((speed - from).0 / (to - from).0),
-            ((_, effort), _) => effort,
-        }
+        interpolate(&self.traction, speed)
     }
 
     pub fn strongest_traction(&self) -> Acceleration {
@@ -59,5 +59,17 @@ impl Train {
 
     pub fn at_full_traction(&self, speed: Speed, gradient: f64) -> Acceleration {
         self.traction_at(speed) + self.coasting(speed, gradient)
+    }
+}
+
+/// Linear between the rows of a table by rising speed, and level beyond them.
+pub fn interpolate<T>(rows: &[(Speed, T)], speed: Speed) -> T
+where
+    T: Copy + Add<Output = T> + Sub<Output = T> + Mul<f64, Output = T>,
+{
+    let above = rows.partition_point(|&(known, _)| known <= speed);
+    match (rows[above.saturating_sub(1)], rows.get(above)) {
+        ((from, low), Some(&(to, high))) if above > 0 => low + (high - low) * ((speed - from).0 / (to - from).0),
+        ((_, value), _) => value,
     }
 }

@@ -2,9 +2,9 @@
 
 use prost::Message;
 
-use super::proto::{self, frame::Transfer as Written, mark::Kind};
+use super::proto::{self, frame::Transfer as Written, mark::Kind, train::Obstacle as WrittenObstacle};
 use crate::bench::{Ending, Entry, Mark, Tick, TrainState, Transfer};
-use crate::railway::{Controls, Motion, Snapshot};
+use crate::railway::{Controls, Motion, Obstacle, Restriction, Snapshot};
 use crate::tester::{Direction, Event, Specification};
 use crate::units::{Interval, Metres, Span, Speed, Time};
 use crate::wire::{Fate, Frame, FrameId};
@@ -21,6 +21,7 @@ const TRANSFERS: [(Transfer, Written); 6] = [
 /// Keeps its messages' buffers, so that encoding does not allocate.
 #[derive(Default)]
 pub struct Encoder {
+    tick: proto::Tick,
     frame: proto::Frame,
     action: proto::Action,
     bytes: Vec<u8>,
@@ -33,12 +34,15 @@ impl Encoder {
         self.bytes.clear();
         let (topic, encoded) = match entry {
             Entry::Tick(tick) => {
-                let (lateness_us, horizon_lag_us) = (tick.lateness.micros(), (tick.time - tick.horizon).micros());
-                (
-                    0,
-                    proto::Tick { time_us, lateness_us, horizon_lag_us, train: tick.train.as_ref().map(train) }
-                        .encode(&mut self.bytes),
-                )
+                let message = &mut self.tick;
+                (message.time_us, message.lateness_us, message.horizon_lag_us) =
+                    (time_us, tick.lateness.micros(), (tick.time - tick.horizon).micros());
+                message.train = tick.train.as_ref().map(train);
+                message.others.clear();
+                message.others.extend(tick.others.iter().map(|&(service, Motion { front, speed })| {
+                    proto::OtherTrain { service: service as u32, position_m: front.0, speed_mps: speed.0 }
+                }));
+                (0, message.encode(&mut self.bytes))
             }
             Entry::Frame { link, transfer, frame, .. } => {
                 let message = &mut self.frame;
@@ -75,6 +79,17 @@ fn train(TrainState { snapshot, limit }: &TrainState) -> proto::Train {
         traction: snapshot.controls.traction,
         service_brake: snapshot.controls.service_brake,
         emergency_brake: snapshot.controls.emergency_brake,
+        obstacle: match snapshot.obstacle {
+            Obstacle::LineEnd => WrittenObstacle::Unspecified,
+            Obstacle::Signal => WrittenObstacle::Signal,
+            Obstacle::Train => WrittenObstacle::Train,
+        }
+        .into(),
+        restriction: snapshot.restriction.map(|it| proto::Restriction {
+            from_m: it.from.0,
+            to_m: it.to.0,
+            speed_mps: it.speed.0,
+        }),
     }
 }
 
@@ -137,6 +152,16 @@ fn decode_tick(message: &proto::Tick) -> Result<Entry, String> {
             motion: Motion { front: Metres(train.position_m), speed: Speed(train.speed_mps) },
             peak_speed: Speed(train.speed_mps + train.peak_above_mps),
             authority: Metres(train.authority_m),
+            obstacle: match train.obstacle() {
+                WrittenObstacle::Unspecified => Obstacle::LineEnd,
+                WrittenObstacle::Signal => Obstacle::Signal,
+                WrittenObstacle::Train => Obstacle::Train,
+            },
+            restriction: train.restriction.map(|it| Restriction {
+                from: Metres(it.from_m),
+                to: Metres(it.to_m),
+                speed: Speed(it.speed_mps),
+            }),
             controls: Controls {
                 traction: train.traction,
                 service_brake: train.service_brake,
@@ -145,12 +170,18 @@ fn decode_tick(message: &proto::Tick) -> Result<Entry, String> {
         },
         limit: Speed(train.limit_mps),
     });
+    let others = message
+        .others
+        .iter()
+        .map(|it| (it.service as usize, Motion { front: Metres(it.position_m), speed: Speed(it.speed_mps) }))
+        .collect();
     let time = time(message.time_us)?;
     Ok(Entry::Tick(Tick {
         time,
         lateness: span(message.lateness_us)?,
         horizon: time - span(message.horizon_lag_us)?,
         train,
+        others,
     }))
 }
 

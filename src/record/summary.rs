@@ -52,6 +52,7 @@ pub struct Findings {
     pub emergency_brakes: u64,
     pub greatest_excess_mps: Option<f64>,
     pub min_gap_m: Option<f64>,
+    pub held_back_s: f64,
     pub coverage: Coverage,
     pub requirements: Vec<RequirementResult>,
     pub frames: FrameCounts,
@@ -64,7 +65,33 @@ pub struct Findings {
 #[serde(default)]
 pub struct Coverage {
     pub edges: Covered,
-    pub key_states: Covered,
+    pub key_states: KeyStateCoverage,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct KeyStateCoverage {
+    #[serde(flatten)]
+    pub counts: Covered,
+    pub variables: Vec<String>,
+    /// Each valid pair that was visited: its two values, and how often.
+    pub visits: Vec<(i32, i32, u64)>,
+}
+
+impl KeyStateCoverage {
+    fn of(judge: &Judge) -> Self {
+        let specification = &judge.scenario.specification;
+        let Some(key_states) = &specification.key_states else { return Self::default() };
+        let [first, second] = key_states.cells.map(|cell| specification.network.program.state[cell].name.clone());
+        let (visited, missed): (Vec<_>, Vec<_>) =
+            key_states.pairs(&judge.tester.coverage().key_states).partition(|&(_, visits)| visits > 0);
+        let uncovered = missed.iter().map(|([a, b], _)| format!("{first} = {a}, {second} = {b}")).collect();
+        Self {
+            counts: Covered { covered: visited.len(), total: visited.len() + missed.len(), uncovered },
+            visits: visited.into_iter().map(|([a, b], visits)| (a, b, visits)).collect(),
+            variables: vec![first, second],
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -155,10 +182,15 @@ impl Findings {
                 .monitors
                 .as_ref()
                 .map(|monitors| (monitors.greatest_excess.0 * 1e3).round() / 1e3),
-            min_gap_m: None,
+            min_gap_m: judge
+                .monitors
+                .as_ref()
+                .and_then(|monitors| monitors.separation.least_gap)
+                .map(|gap| (gap.0 * 1e3).floor() / 1e3),
+            held_back_s: statistics.held_back.secs(),
             coverage: Coverage {
                 edges: Covered { covered: taken.len() - uncovered.len(), total: taken.len(), uncovered },
-                key_states: Covered::default(),
+                key_states: KeyStateCoverage::of(judge),
             },
             requirements: requirements.collect(),
             frames: statistics.frames,

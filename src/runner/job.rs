@@ -23,6 +23,7 @@ pub struct Order {
     pub rig: String,
     pub line: Option<String>,
     pub train: Option<String>,
+    pub timetable: Option<String>,
     pub seed: Option<u64>,
     pub duration: Option<Span>,
     pub mutant: Option<Mutant>,
@@ -39,11 +40,14 @@ pub struct Job {
 }
 
 impl Order {
-    /// Loads the scenario, with the line and train that replace its own. What `loader` has already is not looked up.
+    /// Loads the scenario, with the files that replace its own. What `loader` has already is not looked up.
     pub fn load_scenario(&self, loader: &mut Loader) -> Result<Arc<Scenario>, InputError> {
-        for (role, name) in
-            [("scenario", Some(&self.scenario)), ("line", self.line.as_ref()), ("train", self.train.as_ref())]
-        {
+        for (role, name) in [
+            ("scenario", Some(&self.scenario)),
+            ("line", self.line.as_ref()),
+            ("train", self.train.as_ref()),
+            ("timetable", self.timetable.as_ref()),
+        ] {
             name.filter(|_| loader.get(role).is_none()).map(|name| loader.choose(role, name)).transpose()?;
         }
         loader.scenario()
@@ -54,6 +58,7 @@ impl Order {
             ("rig", Some(self.rig.clone()).filter(|rig| rig != "virtual")),
             ("line", self.line.clone()),
             ("train", self.train.clone()),
+            ("timetable", self.timetable.clone()),
             ("mutant", self.mutant.map(|mutant| mutant.to_string())),
             ("seed", Some(terms.seed.to_string())),
             ("duration", Some(terms.duration.to_string())),

@@ -83,7 +83,9 @@ impl<O: Observer> TesterThread<'_, O> {
     fn enter(&mut self, entry: Entry) {
         self.sequencer.enter(&entry);
         self.observer.observe(&entry, &self.sequencer.judge);
-        if let Some(Err(error)) = self.to_record.as_ref().map(|queue| queue.try_send(entry)) {
+        if let Some(queue) = &self.to_record
+            && let Err(error) = queue.try_send(entry)
+        {
             (self.overflowed, self.to_record) = (matches!(error, TrySendError::Full(_)), None);
             self.ask(Request::End(Ending::Broken("the recording could not be written".to_owned())));
         }

@@ -1,19 +1,34 @@
-//! Which edges a test has exercised.
+//! Which edges and key states a test has exercised.
 
 use super::reading::Reading;
-use crate::automata::Network;
+use super::{KeyStates, Specification};
 
 /// An edge counts only when every reading has taken it: one that the device merely may have taken proves nothing.
 #[derive(Clone, Debug)]
 pub struct Coverage {
     /// For each edge, how often it was taken.
     pub edges: Vec<u64>,
+    /// For each pair of the key variables, how often an event led to it from another.
+    pub key_states: Vec<u64>,
+    last_key_state: Option<usize>,
     certain: Vec<u8>,
 }
 
 impl Coverage {
-    pub fn new(network: &Network) -> Self {
-        Self { edges: vec![0; network.edges.len()], certain: vec![0; network.edges.len()] }
+    pub fn new(specification: &Specification) -> Self {
+        let (edges, pairs) =
+            (specification.network.edges.len(), specification.key_states.as_ref().map_or(0, KeyStates::len));
+        Self { edges: vec![0; edges], key_states: vec![0; pairs], last_key_state: None, certain: vec![0; edges] }
+    }
+
+    /// Counts a visit if all of `pairs` are the same, and new.
+    pub(super) fn visit(&mut self, mut pairs: impl Iterator<Item = usize>) {
+        if let Some(pair) =
+            pairs.next().filter(|&first| Some(first) != self.last_key_state && pairs.all(|other| other == first))
+        {
+            self.key_states[pair] += 1;
+            self.last_key_state = Some(pair);
+        }
     }
 
     pub fn edges_covered(&self) -> usize {

@@ -7,6 +7,7 @@ mod coverage;
 mod diagnosis;
 mod evidence;
 mod filters;
+mod key_states;
 mod opportunity;
 mod partition;
 mod reading;
@@ -21,6 +22,7 @@ pub use choice::{Chooser, Plan, Timing};
 pub use coverage::Coverage;
 pub use diagnosis::{Allowed, Blame, Breach, Violation};
 pub use evidence::{Event, Values};
+pub use key_states::KeyStates;
 pub use specification::{Action, ActionId, Direction, Settings, Specification};
 
 use self::state_set::StateSet;
@@ -75,6 +77,13 @@ impl Tester {
 
     pub fn coverage(&self) -> &Coverage {
         &self.set.coverage
+    }
+
+    /// How many of the valid key states have been visited, and how many there are.
+    pub fn key_states_covered(&self) -> (usize, usize) {
+        let pairs =
+            self.set.specification.key_states.iter().flat_map(|states| states.pairs(&self.set.coverage.key_states));
+        pairs.fold((0, 0), |(covered, total), (_, visits)| (covered + usize::from(visits > 0), total + 1))
     }
 
     /// How many symbolic states are held.

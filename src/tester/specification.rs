@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::KeyStates;
 use super::partition::Partition;
 use crate::automata::{Carried, ChannelId, Network};
 use crate::units::Span;
@@ -49,6 +50,7 @@ pub struct Specification {
     pub network: Network,
     pub actions: Vec<Action>,
     pub settings: Settings,
+    pub key_states: Option<KeyStates>,
     pub(super) partition: Partition,
     /// For each channel, its action if it is observable.
     action_of: Vec<Option<ActionId>>,
@@ -93,7 +95,18 @@ impl Specification {
             .collect();
         let may_be_input = edges.map(|edge| directions(edge).any(|d| d == Some(Direction::Input))).collect();
         let partition = Partition::new(&network, &actions, &may_be_internal);
-        Self { network, actions, settings, partition, action_of, open, pins, may_be_internal, may_be_input }
+        Self {
+            network,
+            actions,
+            settings,
+            key_states: None,
+            partition,
+            action_of,
+            open,
+            pins,
+            may_be_internal,
+            may_be_input,
+        }
     }
 
     #[inline]

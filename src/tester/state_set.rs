@@ -33,7 +33,7 @@ impl StateSet {
             stepper: Stepper::new(&specification.network, specification.settings.time_unit.micros()),
             evidence: Evidence::default(),
             readings: Vec::new(),
-            coverage: Coverage::new(&specification.network),
+            coverage: Coverage::new(&specification),
             horizon: Time::ZERO,
             frontier: Time::ZERO,
             waiting: Vec::new(),
@@ -65,11 +65,22 @@ impl StateSet {
         // The readings before the horizon are gone, so nothing can be placed there.
         event.at = Interval::new(event.at.earliest.max(self.horizon), event.at.latest.max(self.horizon));
         self.look_past(event.at.latest)?;
+        let (latest, wall) = (event.at.latest, self.specification.wall_clock());
         self.evidence.push(event);
         for reading in 0..self.readings.len() {
             self.take(reading, self.evidence.len() - 1)?;
         }
-        self.close()
+        self.close()?;
+        if let Some(key_states) = &self.specification.key_states {
+            let is_present = |reading: &&Reading| {
+                !reading.covered
+                    && self.evidence.is_complete(&reading.progress)
+                    && reading.zone.times(wall).earliest <= latest
+            };
+            self.coverage
+                .visit(self.readings.iter().filter(is_present).map(|reading| key_states.index(&reading.state)));
+        }
+        Ok(())
     }
 
     /// Drops the readings that cannot last until `horizon`. If none can, it keeps them all and returns false.

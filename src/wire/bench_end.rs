@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::bus::{Bus, Fate, LinkId, Sent, Wiring};
 use super::frame::{Frame, Packet};
 use super::profile::{Content, Event, Outgoing, Values};
-use super::signals::Signals;
+use super::signals::{Signal, Signals};
 
 /// Traction, service brake and emergency brake, each from 0 to 1.
 pub type Demands = [f64; 3];
@@ -154,6 +154,10 @@ fn fill(
                 continue;
             }
             Content::Raw(_) => continue,
+            Content::Signal(Signal::BaliseCount) => {
+                slot.layout.write(&mut frame.data, signals[Signal::BaliseCount] as u64);
+                continue;
+            }
             Content::Signal(signal) => signals[signal],
             Content::Value(index) => values[index],
         };

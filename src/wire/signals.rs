@@ -9,12 +9,30 @@ pub enum Signal {
     Odometer,
     /// Where the movement authority ends.
     Authority,
+    /// The next temporary speed restriction. With none, all three are zero.
+    RestrictionStart,
+    RestrictionEnd,
+    RestrictionSpeed,
+    /// How many balises have been read. It wraps round in its signal.
+    BaliseCount,
+    /// The last of them, and the odometer as the train passed over it.
+    BaliseId,
+    BaliseOdometer,
 }
 
 impl Signal {
     /// Each with its name in a profile and its unit.
-    pub const ALL: &[(Self, &str, &str)] =
-        &[(Self::Speed, "speed", "m/s"), (Self::Odometer, "odometer", "m"), (Self::Authority, "authority", "m")];
+    pub const ALL: &[(Self, &str, &str)] = &[
+        (Self::Speed, "speed", "m/s"),
+        (Self::Odometer, "odometer", "m"),
+        (Self::Authority, "authority", "m"),
+        (Self::RestrictionStart, "restriction-start", "m"),
+        (Self::RestrictionEnd, "restriction-end", "m"),
+        (Self::RestrictionSpeed, "restriction-speed", "m/s"),
+        (Self::BaliseCount, "balise-count", ""),
+        (Self::BaliseId, "balise-id", ""),
+        (Self::BaliseOdometer, "balise-odometer", "m"),
+    ];
 
     pub fn name(self) -> &'static str {
         Self::ALL[self as usize].1

@@ -6,4 +6,5 @@ mod real_time;
 mod recording;
 mod serial;
 mod support;
+mod three_trains;
 mod virtual_time;

@@ -19,7 +19,7 @@ pub struct Part<'a> {
     pub value: &'a Expression,
 }
 
-impl Compiler<'_> {
+impl Compiler {
     pub(super) fn declare(&mut self, declaration: &Declaration) -> Compiled<()> {
         match declaration {
             Declaration::Variable(variable) => self.declare_variable(variable),

@@ -26,7 +26,7 @@ impl Operand {
     }
 }
 
-impl Compiler<'_> {
+impl Compiler {
     pub(super) fn integer(&mut self, expression: &Expression) -> Compiled<Expr> {
         let operand = self.operand(expression)?;
         self.integer_of(operand, expression.region)

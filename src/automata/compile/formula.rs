@@ -25,7 +25,7 @@ struct Difference {
     offset: Expr,
 }
 
-impl Compiler<'_> {
+impl Compiler {
     pub(super) fn conditions(&mut self, conjuncts: &[Expression]) -> Compiled<Vec<Condition>> {
         let mut conditions = Vec::new();
         for conjunct in conjuncts {

@@ -15,7 +15,7 @@ use crate::input::{Mistake, Region};
 /// UPPAAL calls these by itself, which would change what the model means.
 const HOOKS: &[&str] = &["__ON_CONSTRUCT__", "__ON_DESTRUCT__", "__ON_BEGIN__", "__ON_END__"];
 
-impl Compiler<'_> {
+impl Compiler {
     pub(super) fn declare_function(&mut self, function: &ast::Function) -> Compiled<()> {
         let name = &function.name;
         if HOOKS.contains(&name.text.as_str()) {

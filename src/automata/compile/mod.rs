@@ -12,7 +12,8 @@ mod types;
 use self::scope::Scopes;
 use super::eval::Memory;
 use super::network::{Channel, Edge, Network, Process};
-use super::program::Program;
+use super::program::{Expr, Program};
+use super::syntax::ast::Expression;
 use super::xml::Document;
 use super::{analysis, step};
 use crate::input::{Mistake, Region, Source};
@@ -25,7 +26,7 @@ const MAX_DEPTH: usize = 600;
 
 type Compiled<T> = Result<T, Mistake>;
 
-struct Compiler<'a> {
+pub struct Compiler {
     program: Program,
     memory: Memory,
     clocks: Vec<String>,
@@ -33,7 +34,7 @@ struct Compiler<'a> {
     processes: Vec<Process>,
     edges: Vec<Edge>,
     constants: Vec<(String, i32)>,
-    overrides: &'a [(String, i32)],
+    overrides: Vec<(String, i32)>,
     scopes: Scopes,
     /// `Train(1).` while that process is compiled.
     prefix: String,
@@ -43,32 +44,41 @@ struct Compiler<'a> {
     deepest: usize,
 }
 
-pub fn network(source: &Source, document: &Document, overrides: &[(String, i32)]) -> Compiled<Network> {
-    let mut compiler = Compiler {
-        program: Program::default(),
-        memory: Memory::default(),
-        clocks: vec!["0".to_owned()],
-        channels: Vec::new(),
-        processes: Vec::new(),
-        edges: Vec::new(),
-        constants: Vec::new(),
-        overrides,
-        scopes: Scopes::new(),
-        prefix: String::new(),
-        work: 0,
-        depth: 0,
-        deepest: 0,
-    };
-    document.declarations.iter().try_for_each(|declaration| compiler.declare(declaration))?;
-    compiler.system(document)?;
-    let Compiler { program, clocks, channels, processes, edges, constants, .. } = compiler;
-    let mut network = Network { source: source.clone(), program, clocks, channels, processes, edges, constants };
-    analysis::annotate(&mut network)?;
-    step::check_initial_state(&network)?;
-    Ok(network)
-}
+impl Compiler {
+    pub fn new(document: &Document, overrides: &[(String, i32)]) -> Compiled<Self> {
+        let mut compiler = Self {
+            program: Program::default(),
+            memory: Memory::default(),
+            clocks: vec!["0".to_owned()],
+            channels: Vec::new(),
+            processes: Vec::new(),
+            edges: Vec::new(),
+            constants: Vec::new(),
+            overrides: overrides.to_vec(),
+            scopes: Scopes::new(),
+            prefix: String::new(),
+            work: 0,
+            depth: 0,
+            deepest: 0,
+        };
+        document.declarations.iter().try_for_each(|declaration| compiler.declare(declaration))?;
+        compiler.system(document)?;
+        Ok(compiler)
+    }
 
-impl Compiler<'_> {
+    /// An expression over the model's global data.
+    pub fn predicate(&mut self, expression: &Expression) -> Compiled<Expr> {
+        self.pure_integer(expression)
+    }
+
+    pub fn finish(self, source: &Source) -> Compiled<Network> {
+        let Self { program, clocks, channels, processes, edges, constants, .. } = self;
+        let mut network = Network { source: source.clone(), program, clocks, channels, processes, edges, constants };
+        analysis::annotate(&mut network)?;
+        step::check_initial_state(&network)?;
+        Ok(network)
+    }
+
     fn spend(&mut self, work: u64, region: Region) -> Compiled<()> {
         self.work = self.work.saturating_add(work);
         if self.work > MAX_WORK {

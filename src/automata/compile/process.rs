@@ -12,7 +12,7 @@ use crate::automata::syntax::ast::Synchronisation;
 use crate::automata::xml;
 use crate::input::Mistake;
 
-impl Compiler<'_> {
+impl Compiler {
     pub(super) fn process(&mut self, name: String, template: &xml::Template, actuals: Vec<Actual>) -> Compiled<()> {
         self.spend((template.locations.len() + template.edges.len()) as u64, template.name.region)?;
         self.prefix = format!("{name}.");

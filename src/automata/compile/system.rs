@@ -53,7 +53,7 @@ impl<'a> Maker<'a> {
     }
 }
 
-impl Compiler<'_> {
+impl Compiler {
     pub(super) fn system(&mut self, document: &Document) -> Compiled<()> {
         let mut makers = Makers::default();
         for template in &document.templates {

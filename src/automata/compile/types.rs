@@ -107,7 +107,7 @@ impl Type {
     }
 }
 
-impl Compiler<'_> {
+impl Compiler {
     pub(super) fn base_type(&mut self, spec: &TypeSpec) -> Compiled<(Type, Prefixes)> {
         let mut prefixes = spec.prefixes;
         let kind = match &spec.kind {

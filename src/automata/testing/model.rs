@@ -94,7 +94,7 @@ impl Model {
     }
 
     pub fn try_load(&self) -> Result<Network, InputError> {
-        automata::load(&self.source(), &[])
+        automata::load(&self.source())
     }
 
     pub fn load(&self) -> Network {

@@ -170,13 +170,7 @@ impl Binder<'_> {
                 .mistake("no edge of the model sends this input, so nothing chooses its values")
                 .hint("add an environment process that selects them and sends it"));
         }
-        let cells = values.iter().map(|(variable, _)| {
-            let found = network.variables().find(|(known, _)| known == variable.get_ref()).map(|(_, cell)| cell);
-            found.ok_or_else(|| {
-                let cause = format!("the model has no integer variable `{}`", variable.get_ref());
-                variable.mistake(cause).suggest(variable.get_ref(), network.variables().map(|(name, _)| name))
-            })
-        });
+        let cells = values.iter().map(|(variable, _)| cell(network, variable));
         let action = Action { channel, direction, cells: cells.collect::<Result<_, _>>()?, weight };
         Ok((action, values.iter().map(|(_, written)| Conversion::new(written)).collect::<Result<_, _>>()?))
     }
@@ -186,5 +180,12 @@ fn fact(name: &Name) -> Result<Fact, Mistake> {
     Fact::NAMES.iter().find(|(known, _)| known == name.get_ref()).map(|&(_, fact)| fact).ok_or_else(|| {
         let cause = format!("the oracle has no fact `{}`", name.get_ref());
         name.mistake(cause).suggest(name.get_ref(), Fact::NAMES.iter().map(|(name, _)| name))
+    })
+}
+
+pub(super) fn cell(network: &Network, variable: &Name) -> Result<usize, Mistake> {
+    network.variables().find(|(known, _)| known == variable.get_ref()).map(|(_, cell)| cell).ok_or_else(|| {
+        let cause = format!("the model has no integer variable `{}`", variable.get_ref());
+        variable.mistake(cause).suggest(variable.get_ref(), network.variables().map(|(name, _)| name))
     })
 }

@@ -19,6 +19,10 @@ const SAMPLING: Span = Span::from_micros(2 * TICK.micros());
 const MEASURES: &[(&str, Measure)] = &[
     ("top-speed", Measure::Amount(|setting| setting.top_speed().0)),
     ("line-start", Measure::Amount(|setting| setting.line.start.0)),
+    (
+        "highest-balise-id",
+        Measure::Amount(|setting| setting.line.balises.iter().map(|balise| balise.id).max().unwrap_or(0).into()),
+    ),
     ("line-end", Measure::Amount(|setting| setting.line.end.0)),
     (
         "settling-time",

@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 
+use super::railway::{Fault, RailwayTable};
 use crate::input::{InputError, Ordered, Shorthand, Source, Spanned};
 use crate::units::Span;
 
@@ -20,6 +21,9 @@ pub struct ScenarioFile {
     pub max_states: Option<Spanned<usize>>,
     pub railway: Option<RailwayTable>,
     #[serde(default)]
+    pub faults: Vec<Spanned<Fault>>,
+    pub key_states: Option<KeyStatesTable>,
+    #[serde(default)]
     pub device: DeviceTable,
     #[serde(default)]
     pub constants: Values,
@@ -32,9 +36,9 @@ pub struct ScenarioFile {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct RailwayTable {
-    pub line: Name,
-    pub train: Name,
+pub struct KeyStatesTable {
+    pub variables: [Name; 2],
+    pub valid: Option<Name>,
 }
 
 #[derive(Default, Deserialize)]

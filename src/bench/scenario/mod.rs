@@ -3,15 +3,16 @@
 mod binding;
 mod constants;
 mod file;
+mod railway;
 
 use std::sync::Arc;
 
 pub use self::binding::{Binding, Conversion, Route, Trigger};
-use self::file::{Name, ScenarioFile};
-use crate::automata::{self, EdgeId, Network};
+use self::file::{KeyStatesTable, Name, ScenarioFile};
+use crate::automata::{Draft, EdgeId, Network, Predicate};
 use crate::input::{InputError, Mistake, Source, SpannedExt};
-use crate::railway::{Line, Setting, Train};
-use crate::tester::{Settings, Specification};
+use crate::railway::Setting;
+use crate::tester::{KeyStates, Settings, Specification};
 use crate::units::Span;
 
 const DEFAULT_LOOK_AHEAD: Span = Span::from_secs(2);
@@ -22,6 +23,9 @@ const DEFAULT_MAX_STATES: usize = 10_000;
 /// Gives the file that a scenario names for a role, such as `model`.
 pub trait ScenarioFiles {
     fn open(&mut self, role: &str, named_in: &Source, name: &Name) -> Result<Source, InputError>;
+    /// Whether a role has a file already, which goes before the one that the scenario names.
+    fn is_replaced(&self, role: &str) -> bool;
+    fn replace(&mut self, role: &str, source: Source);
 }
 
 #[derive(Debug)]
@@ -61,24 +65,37 @@ impl Scenario {
     pub fn load(source: &Source, files: &mut impl ScenarioFiles) -> Result<Self, InputError> {
         let file = file::read(source)?;
         let settings = settings(&file).map_err(|mistake| source.locate(mistake))?;
-        let setting = file.railway.as_ref().map(|railway| {
-            let line = files.open("line", source, &railway.line)?;
-            let setting = Setting::new(Line::load(&line)?, Train::load(&files.open("train", source, &railway.train)?)?);
-            setting.map(Arc::new).map_err(|cause| InputError::new(line.name(), cause))
-        });
-        let setting = setting.transpose()?;
-        let constants = constants::resolve(&file.constants, setting.as_deref(), settings.time_unit);
-        let network = automata::load(
-            &files.open("model", source, &file.model)?,
-            &constants.map_err(|mistake| source.locate(mistake))?,
-        )?;
-        Self::bind(source, file, network, settings, setting).map_err(|mistake| source.locate(mistake))
+        let locate = |mistake| source.locate(mistake);
+        if let (None, Some(fault)) = (&file.railway, file.faults.first()) {
+            return Err(locate(fault.mistake("this fault needs a [railway]")));
+        }
+        let setting = file
+            .railway
+            .as_ref()
+            .map(|table| railway::load(source, table, &file.faults, files).map(Arc::new))
+            .transpose()?;
+        let constants = constants::resolve(&file.constants, setting.as_deref(), settings.time_unit).map_err(locate)?;
+        let mut draft = Draft::read(&files.open("model", source, &file.model)?, &constants)?;
+        let rule = file.key_states.as_ref().and_then(|table| table.valid.as_ref());
+        // The text starts after its quote.
+        let rule = rule
+            .map(|text| draft.predicate(text.get_ref(), text.span().start as u32 + 1))
+            .transpose()
+            .map_err(locate)?;
+        let network = draft.finish()?;
+        let key_states = file
+            .key_states
+            .as_ref()
+            .map(|table| key_states(&network, table, rule.as_ref()))
+            .transpose()
+            .map_err(locate)?;
+        Self::bind(source, file, (network, key_states), settings, setting).map_err(locate)
     }
 
     fn bind(
         source: &Source,
         file: ScenarioFile,
-        network: Network,
+        (network, key_states): (Network, Option<KeyStates>),
         settings: Settings,
         setting: Option<Arc<Setting>>,
     ) -> Result<Self, Mistake> {
@@ -95,12 +112,14 @@ impl Scenario {
         let requirements =
             file.requirements.iter().map(|(id, text)| requirement(&network, id, text)).collect::<Result<_, _>>()?;
         let (actions, bindings) = binding::bind(&file, &network)?.into_iter().unzip();
+        let mut specification = Specification::new(network, actions, settings);
+        specification.key_states = key_states;
         Ok(Self {
             source: source.clone(),
             name: file.name.into_inner(),
             description: file.description,
             duration: file.duration.into_inner(),
-            specification: Arc::new(Specification::new(network, actions, settings)),
+            specification: Arc::new(specification),
             bindings,
             setting,
             requirements,
@@ -145,4 +164,20 @@ fn requirement(network: &Network, id: &Name, text: &str) -> Result<Requirement, 
             .hint("write the id in the comments of the edges and locations that state it"));
     }
     Ok(requirement)
+}
+
+fn key_states(
+    network: &Network,
+    KeyStatesTable { variables: [first, second], valid }: &KeyStatesTable,
+    rule: Option<&Predicate>,
+) -> Result<KeyStates, Mistake> {
+    if first == second {
+        return Err(second.mistake("name two different variables"));
+    }
+    let made = KeyStates::new(network, [binding::cell(network, first)?, binding::cell(network, second)?], rule);
+    made.map_err(|invalid| valid.as_ref().unwrap_or(first).mistake(invalid.cause))?.ok_or_else(|| {
+        first
+            .mistake(format!("these variables have more than the limit of {} pairs", KeyStates::MAX_PAIRS))
+            .hint("give them tighter ranges")
+    })
 }

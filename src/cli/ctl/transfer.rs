@@ -23,7 +23,7 @@ pub fn start_request(order: Order, lease_id: String) -> Result<api::StartRunRequ
             loader.profile(&profile)?;
         }
     } else {
-        for (role, name) in [("line", &order.line), ("train", &order.train)] {
+        for (role, name) in [("line", &order.line), ("train", &order.train), ("timetable", &order.timetable)] {
             name.as_ref().map(|name| loader.choose(role, name)).transpose()?;
         }
     }

@@ -118,6 +118,10 @@ impl Cab {
         }
     }
 
+    pub fn is_off(&self) -> bool {
+        self.mode == Mode::Off
+    }
+
     pub fn is_stopped(&self) -> bool {
         self.mode == Mode::Stopped
     }

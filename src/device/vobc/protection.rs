@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use crate::device::Mutant;
 use crate::railway::{GRAVITY, Setting};
-use crate::units::{Metres, Speed};
+use crate::units::Metres;
+use crate::wire::{Signal, Signals};
 
 /// It trips this far over the limit: clear of rounding, and soon enough to stay within 5 km/h.
 const TRIP_MARGIN: f64 = 0.05;
@@ -16,6 +17,7 @@ const NEEDLESS_MARGIN: f64 = -1.0;
 
 pub struct Protection {
     setting: Arc<Setting>,
+    mutant: Option<Mutant>,
     margin: f64,
     /// What it takes off each line limit where the brake could not otherwise keep the train within 5 km/h.
     caution: f64,
@@ -38,28 +40,34 @@ impl Protection {
             gain: traction * (reaction + cut_off),
             unbraked_time: reaction + build_up,
             setting,
+            mutant,
         }
     }
 
-    pub fn must_brake(&self, front: Metres, speed: Speed, authority: Metres) -> bool {
-        if speed <= Speed::ZERO {
+    /// The train lies somewhere between `rear` and `front`.
+    pub fn must_brake(&self, rear: Metres, front: Metres, signals: &Signals) -> bool {
+        if signals[Signal::Speed] <= 0.0 {
             return false;
         }
         let Setting { line, train, .. } = &*self.setting;
-        let judged = (speed.0 - self.margin).max(f64::MIN_POSITIVE);
-        if judged > train.top_speed.0 - self.caution {
-            return true;
-        }
-        for (start, limit) in line.limits.rows_from(front - train.length) {
-            let (allowed, arrival) = ((limit.0 - self.caution).max(0.0), self.speed_squared_at(start, front, judged));
-            if judged > allowed && (start <= front || arrival > allowed * allowed) {
-                return true;
-            }
-            if start > front && arrival <= 0.0 {
-                break;
-            }
-        }
-        self.speed_squared_at(authority - train.stopping_margin, front, judged) > 0.0
+        let judged = (signals[Signal::Speed] - self.margin).max(f64::MIN_POSITIVE);
+        let breaks = |start: Metres, limit: f64| {
+            let allowed = (limit - self.caution).max(0.0);
+            judged > allowed && (start <= front || self.speed_squared_at(start, front, judged) > allowed * allowed)
+        };
+        let is_in_reach = |start: Metres| start <= front || self.speed_squared_at(start, front, judged) > 0.0;
+        let [start, end, speed] =
+            [Signal::RestrictionStart, Signal::RestrictionEnd, Signal::RestrictionSpeed].map(|signal| signals[signal]);
+        let heeds_restriction = start < end && rear.0 < end && self.mutant != Some(Mutant::IgnoreRestrictions);
+        let stop = Metres(signals[Signal::Authority]) - train.stopping_margin;
+        breaks(front, train.top_speed.0)
+            || line
+                .limits
+                .rows_from(rear)
+                .take_while(|&(start, _)| is_in_reach(start))
+                .any(|(start, limit)| breaks(start, limit.0))
+            || (heeds_restriction && breaks(Metres(start), speed))
+            || (is_in_reach(stop) && self.mutant != Some(Mutant::IgnoreAuthority))
     }
 
     /// The square of the speed at `target` if it braked now. Zero or less means that the train stops short.

@@ -1,7 +1,9 @@
 //! Line and train files.
 
 mod line_file;
+mod railtoolkit;
 mod rows;
+mod timetable_file;
 mod train_file;
 mod ttobench;
 
@@ -9,12 +11,18 @@ use super::{Line, Train};
 use crate::input::{InputError, Source};
 
 impl Line {
-    /// Reads our own TOML, or TTOBench's JSON.
+    /// Reads our own TOML, TTOBench's JSON or railtoolkit's YAML.
     pub fn load(source: &Source) -> Result<Self, InputError> {
         match source.extension().as_str() {
             "json" => ttobench::read(source),
+            "yaml" | "yml" => railtoolkit::line(source),
             _ => line_file::read(source),
         }
+    }
+
+    /// Whether a railtoolkit file holds a line, and not a train.
+    pub fn is_in_yaml(source: &Source) -> Result<bool, InputError> {
+        railtoolkit::is_path(source)
     }
 
     #[cfg(test)]
@@ -25,7 +33,11 @@ impl Line {
 
 impl Train {
     pub fn load(source: &Source) -> Result<Self, InputError> {
-        train_file::read(source)
+        if matches!(source.extension().as_str(), "yaml" | "yml") {
+            railtoolkit::train(source)
+        } else {
+            train_file::read(source)
+        }
     }
 
     #[cfg(test)]

@@ -104,6 +104,7 @@ fn build(file: TrainFile) -> Result<Train, Mistake> {
         traction,
         traction_delay: delay(&file.traction.delay)?,
         resistance,
+        planned_braking: brake(&file.service_brake)?.deceleration,
         service_brake: brake(&file.service_brake)?,
         emergency_brake: brake(&file.emergency_brake)?,
         reaction_time: delay(&file.braking_curve.reaction_time)?,

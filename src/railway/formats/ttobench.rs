@@ -6,6 +6,7 @@ use serde_json::value::RawValue;
 use super::rows::{self, Row};
 use crate::input::{InputError, Mistake, Source, Spanned, SpannedExt};
 use crate::railway::Line;
+use crate::railway::layout::written::main_track;
 use crate::railway::line::Station;
 
 #[derive(Deserialize)]
@@ -70,21 +71,16 @@ fn build(source: &Source, track: &Track) -> Result<Line, Mistake> {
         if let Some(before) = stations.last().filter(|before| before.position >= position) {
             return Err(stop.mistake(format!("positions must rise, but {position} follows {}", before.position)));
         }
-        stations.push(Station { name: format!("S{}", stations.len() + 1), position });
+        stations.push(Station { name: format!("S{}", stations.len() + 1), track: main_track(), position });
     }
     let [first, .., last] = &stations[..] else {
         return Err(stops.mistake("a line needs two stops or more: the first is its start and the last its end"));
     };
     let ends = (first.position, last.position);
     let gradients = track.gradients.as_ref().map(|gradients| table(source, gradients, SLOPES)).transpose()?;
-    Ok(Line {
-        name: track.metadata.as_ref().and_then(|metadata| metadata.id.clone()).unwrap_or_else(|| "unnamed".to_owned()),
-        start: ends.0,
-        end: ends.1,
-        limits: rows::limits(&table(source, &track.limits, SPEEDS)?, ends)?,
-        gradients: rows::gradients(gradients.as_ref(), ends)?,
-        stations,
-    })
+    let name = track.metadata.as_ref().and_then(|metadata| metadata.id.clone()).unwrap_or_else(|| "unnamed".to_owned());
+    let limits = rows::limits(&table(source, &track.limits, SPEEDS)?, ends)?;
+    Ok(Line { stations, ..Line::new(name, ends, limits, rows::gradients(gradients.as_ref(), ends)?) })
 }
 
 fn table(source: &Source, table: &Table, scales: Scales) -> Result<Spanned<Vec<Row>>, Mistake> {

@@ -1,0 +1,740 @@
+<?xml version="1.0" encoding="utf-8"?>
+<!DOCTYPE nta PUBLIC '-//Uppaal Team//DTD Flat System 1.6//EN' 'http://www.it.uu.se/research/group/darts/uppaal/flat-1_6.dtd'>
+<nta>
+	<declaration>// A train among others, under an on-board controller (VOBC) that finds its position by balises.
+// One time unit is 1 ms.
+// The other trains and the signals reach the model only through the limit, which the oracle works out.
+//
+// Driver is the environment. The others are the device with its train:
+//   Console     answers each command                           R1, R6
+//   Protection  applies, holds and releases the emergency brake  R3, R4, R5
+//   Localiser   accepts balises, or loses the position        R7, R8
+//   Motion      says which way the speed must go               R2
+//   Train       passes on what the oracle measures             R2
+
+const int CYCLE = 200;       // the device gets its cyclic data this often
+const int ANSWER = 100;      // the deadline for an answer
+const int REACTION = 1000;   // the deadline for the emergency brake, and for reporting rest
+const int GAIN_STEP = 6000;  // ample traction adds 1 m/s within this
+
+// The scenario sets these from the line and the train.
+const int TOP_SPEED = 22;    // m/s
+const int LINE_START = 0;    // in units of 5 m; short here, so that verifying is quick
+const int LINE_END = 1;
+const int LAST_BALISE = 1;   // the highest id
+const int SETTLE = 1400;     // a new demand shows in the speed within this
+const int SLOW_STEP = 1700;  // a brake takes off 1 m/s within this
+
+typedef int[0, TOP_SPEED + 3] speed_t;
+typedef int[0, TOP_SPEED] limit_t;
+typedef int[LINE_START, LINE_END] position_t;
+
+// Where the speed is: under the limit, over it, or 1 m/s or more over it.
+const int UNDER = 0, OVER = 1, OVERSPEED = 2;
+typedef int[UNDER, OVERSPEED] band_t;
+
+// What the oracle says of the train.
+speed_t speed;
+meta limit_t limit;
+band_t band;
+bool moving;
+bool can_gain;   // well under the limit, and with traction to spare
+bool may_go;     // the limit is 1 m/s or more
+bool arrived;    // at rest at the end of the line
+position_t position;
+meta bool stepped;  // the last sample changed the speed
+
+// What the oracle says of a balise: it is good, it was missed or misplaced, or its id is not in the map.
+const int GOOD = 1, BAD = 2, ILLEGAL = 3;
+typedef int[GOOD, ILLEGAL] news_t;
+typedef int[0, LAST_BALISE] balise_t;
+meta news_t news;
+balise_t balise;  // its id if it is good, else 0
+bool lost;        // the position is lost until the next start
+
+// What the device reports.
+meta speed_t told_speed;
+meta position_t told_position;
+meta balise_t told_balise;
+
+// The device's mode, as the driver sees it.
+const int PARKED = 0, PULLING = 1, BRAKING = 2, TRIPPED = 3, STOPPED = 4;
+int[PARKED, STOPPED] mode = PARKED;
+
+// Which way the speed must go.
+const int DOWN = -1, ANY = 0, UP = 1;
+int[DOWN, UP] trend = DOWN;
+
+broadcast chan Depart, ACC, DCC, Unlock, Query;           // to the device
+broadcast chan Departed, ACCed, DCCed, Finished, Report;  // its answers
+broadcast chan EB, Stop, Released, BaPass, PosLost;       // what it says unasked
+broadcast chan Locate, Reset;                             // to the railway
+broadcast chan Located, Sample, Balise, Arrived;          // from the oracle
+urgent broadcast chan now;                                // take this edge as soon as its guard holds</declaration>
+	<template>
+		<name x="5" y="5">Driver</name>
+		<declaration>const int LEAST_PAUSE = 200, MOST_PAUSE = 1000;
+const int QUERY_WAIT = 400;  // so that the report is still near the position from the oracle
+
+clock y;
+int[0, 3] checks = 3;  // reports still to ask for before the first departure, while the train must stand still
+
+bool may_depart() { return mode == PARKED &amp;&amp; may_go &amp;&amp; checks == 0; }
+
+bool under_way() { return mode != PARKED; }
+
+// It is also tried while the train still moves, when the brake must hold.
+bool may_unlock() { return !lost &amp;&amp; (mode == STOPPED || (mode == TRIPPED &amp;&amp; speed &gt;= 3)); }
+
+void note_report() { checks = (checks - 1) &gt;? 0; position = LINE_START; }
+
+bool may_reset() {
+    if (lost) return mode == STOPPED;
+    return arrived &amp;&amp; !moving &amp;&amp; (mode == PARKED || mode == BRAKING);
+}</declaration>
+		<location id="id0" x="0" y="0">
+			<name x="-130" y="-26">Deciding</name>
+			<label kind="invariant" x="-150" y="-8">y &lt;= MOST_PAUSE</label>
+		</location>
+		<location id="id1" x="544" y="-255">
+			<name x="508" y="-293">Departing</name>
+		</location>
+		<location id="id2" x="544" y="-170">
+			<name x="508" y="-208">Accelerating</name>
+		</location>
+		<location id="id3" x="544" y="-85">
+			<name x="508" y="-123">Decelerating</name>
+		</location>
+		<location id="id4" x="544" y="0">
+			<name x="508" y="-38">Unlocking</name>
+		</location>
+		<location id="id5" x="323" y="102">
+			<name x="295" y="120">Locating</name>
+		</location>
+		<location id="id6" x="476" y="102">
+			<name x="454" y="64">Asking</name>
+			<label kind="invariant" x="418" y="120">y &lt;= QUERY_WAIT</label>
+		</location>
+		<location id="id7" x="612" y="102">
+			<name x="578" y="64">Querying</name>
+		</location>
+		<init ref="id0"/>
+		<transition>
+			<source ref="id0"/>
+			<target ref="id1"/>
+			<label kind="guard" x="136" y="-293">y &gt;= LEAST_PAUSE &amp;&amp; may_depart()</label>
+			<label kind="synchronisation" x="136" y="-276">Depart!</label>
+			<nail x="119" y="-255"/>
+		</transition>
+		<transition>
+			<source ref="id1"/>
+			<target ref="id0"/>
+			<label kind="synchronisation" x="663" y="-293">Departed?</label>
+			<label kind="assignment" x="663" y="-276">y = 0</label>
+			<nail x="833" y="-255"/>
+			<nail x="833" y="255"/>
+			<nail x="0" y="255"/>
+		</transition>
+		<transition>
+			<source ref="id0"/>
+			<target ref="id2"/>
+			<label kind="guard" x="136" y="-208">y &gt;= LEAST_PAUSE &amp;&amp; under_way() &amp;&amp; may_go</label>
+			<label kind="synchronisation" x="136" y="-191">ACC!</label>
+			<nail x="119" y="-170"/>
+		</transition>
+		<transition>
+			<source ref="id2"/>
+			<target ref="id0"/>
+			<label kind="synchronisation" x="663" y="-208">ACCed?</label>
+			<label kind="assignment" x="663" y="-191">y = 0</label>
+			<nail x="833" y="-170"/>
+			<nail x="833" y="255"/>
+			<nail x="0" y="255"/>
+		</transition>
+		<transition>
+			<source ref="id0"/>
+			<target ref="id3"/>
+			<label kind="guard" x="136" y="-123">y &gt;= LEAST_PAUSE &amp;&amp; under_way()</label>
+			<label kind="synchronisation" x="136" y="-106">DCC!</label>
+			<nail x="119" y="-85"/>
+		</transition>
+		<transition>
+			<source ref="id3"/>
+			<target ref="id0"/>
+			<label kind="synchronisation" x="663" y="-123">DCCed?</label>
+			<label kind="assignment" x="663" y="-106">y = 0</label>
+			<nail x="833" y="-85"/>
+			<nail x="833" y="255"/>
+			<nail x="0" y="255"/>
+		</transition>
+		<transition>
+			<source ref="id0"/>
+			<target ref="id4"/>
+			<label kind="guard" x="136" y="-38">y &gt;= LEAST_PAUSE &amp;&amp; may_unlock()</label>
+			<label kind="synchronisation" x="136" y="-21">Unlock!</label>
+		</transition>
+		<transition>
+			<source ref="id4"/>
+			<target ref="id0"/>
+			<label kind="synchronisation" x="663" y="-38">Finished?</label>
+			<label kind="assignment" x="663" y="-21">y = 0</label>
+			<nail x="833" y="0"/>
+			<nail x="833" y="255"/>
+			<nail x="0" y="255"/>
+		</transition>
+		<transition>
+			<source ref="id0"/>
+			<target ref="id5"/>
+			<label kind="guard" x="136" y="64">y &gt;= LEAST_PAUSE</label>
+			<label kind="synchronisation" x="136" y="81">Locate!</label>
+			<nail x="119" y="102"/>
+		</transition>
+		<transition>
+			<source ref="id5"/>
+			<target ref="id6"/>
+			<label kind="synchronisation" x="365" y="64">Located?</label>
+			<label kind="assignment" x="365" y="81">y = 0</label>
+		</transition>
+		<transition>
+			<source ref="id6"/>
+			<target ref="id7"/>
+			<label kind="synchronisation" x="530" y="81">Query!</label>
+		</transition>
+		<transition>
+			<source ref="id7"/>
+			<target ref="id0"/>
+			<label kind="synchronisation" x="663" y="64">Report?</label>
+			<label kind="assignment" x="663" y="81">y = 0, note_report()</label>
+			<nail x="833" y="102"/>
+			<nail x="833" y="255"/>
+			<nail x="0" y="255"/>
+		</transition>
+		<transition>
+			<source ref="id0"/>
+			<target ref="id0"/>
+			<label kind="guard" x="136" y="166">y &gt;= LEAST_PAUSE &amp;&amp; may_reset()</label>
+			<label kind="synchronisation" x="136" y="183">Reset!</label>
+			<label kind="assignment" x="136" y="200">y = 0</label>
+			<nail x="119" y="221"/>
+			<nail x="833" y="221"/>
+			<nail x="833" y="255"/>
+			<nail x="0" y="255"/>
+		</transition>
+	</template>
+	<template>
+		<name x="5" y="5">Console</name>
+		<declaration>clock x;
+
+// The oracle's position may be a second older than the device's.
+bool is_true(int v, int p) { return abs(v - speed) &lt;= 1 &amp;&amp; abs(p - position) &lt;= 2 + (speed + 2) / 5; }
+
+// A command is always answered, but it takes effect only in the right mode.
+void change(int from, int to) { if (mode == from) mode = to; }</declaration>
+		<location id="id20" x="0" y="0">
+			<name x="-66" y="-9">Ready</name>
+			<label kind="comments">R1: no answer is due</label>
+		</location>
+		<location id="id21" x="442" y="-204">
+			<name x="406" y="-242">Departing</name>
+			<label kind="invariant" x="400" y="-187">x &lt;= ANSWER</label>
+			<label kind="comments">R1</label>
+		</location>
+		<location id="id22" x="442" y="-102">
+			<name x="406" y="-140">Accelerating</name>
+			<label kind="invariant" x="400" y="-85">x &lt;= ANSWER</label>
+			<label kind="comments">R1</label>
+		</location>
+		<location id="id23" x="442" y="0">
+			<name x="406" y="-38">Decelerating</name>
+			<label kind="invariant" x="400" y="17">x &lt;= ANSWER</label>
+			<label kind="comments">R1</label>
+		</location>
+		<location id="id24" x="442" y="102">
+			<name x="406" y="64">Unlocking</name>
+			<label kind="invariant" x="400" y="119">x &lt;= ANSWER</label>
+			<label kind="comments">R1</label>
+		</location>
+		<location id="id25" x="442" y="204">
+			<name x="406" y="166">Reporting</name>
+			<label kind="invariant" x="400" y="221">x &lt;= ANSWER</label>
+			<label kind="comments">R1</label>
+		</location>
+		<init ref="id20"/>
+		<transition>
+			<source ref="id20"/>
+			<target ref="id21"/>
+			<label kind="synchronisation" x="136" y="-242">Depart?</label>
+			<label kind="assignment" x="136" y="-225">x = 0, change(PARKED, PULLING)</label>
+			<nail x="119" y="-204"/>
+		</transition>
+		<transition>
+			<source ref="id21"/>
+			<target ref="id20"/>
+			<label kind="synchronisation" x="527" y="-225">Departed!</label>
+			<label kind="comments">R1</label>
+			<nail x="833" y="-204"/>
+			<nail x="833" y="272"/>
+			<nail x="0" y="272"/>
+		</transition>
+		<transition>
+			<source ref="id20"/>
+			<target ref="id22"/>
+			<label kind="synchronisation" x="136" y="-140">ACC?</label>
+			<label kind="assignment" x="136" y="-123">x = 0, change(BRAKING, PULLING)</label>
+			<nail x="119" y="-102"/>
+		</transition>
+		<transition>
+			<source ref="id22"/>
+			<target ref="id20"/>
+			<label kind="synchronisation" x="527" y="-123">ACCed!</label>
+			<label kind="comments">R1</label>
+			<nail x="833" y="-102"/>
+			<nail x="833" y="272"/>
+			<nail x="0" y="272"/>
+		</transition>
+		<transition>
+			<source ref="id20"/>
+			<target ref="id23"/>
+			<label kind="synchronisation" x="136" y="-38">DCC?</label>
+			<label kind="assignment" x="136" y="-21">x = 0, change(PULLING, BRAKING)</label>
+		</transition>
+		<transition>
+			<source ref="id23"/>
+			<target ref="id20"/>
+			<label kind="synchronisation" x="527" y="-21">DCCed!</label>
+			<label kind="comments">R1</label>
+			<nail x="833" y="0"/>
+			<nail x="833" y="272"/>
+			<nail x="0" y="272"/>
+		</transition>
+		<transition>
+			<source ref="id20"/>
+			<target ref="id24"/>
+			<label kind="synchronisation" x="136" y="64">Unlock?</label>
+			<label kind="assignment" x="136" y="81">x = 0</label>
+			<nail x="119" y="102"/>
+		</transition>
+		<transition>
+			<source ref="id24"/>
+			<target ref="id20"/>
+			<label kind="synchronisation" x="527" y="81">Finished!</label>
+			<label kind="comments">R1</label>
+			<nail x="833" y="102"/>
+			<nail x="833" y="272"/>
+			<nail x="0" y="272"/>
+		</transition>
+		<transition>
+			<source ref="id20"/>
+			<target ref="id25"/>
+			<label kind="synchronisation" x="136" y="166">Query?</label>
+			<label kind="assignment" x="136" y="183">x = 0</label>
+			<nail x="119" y="204"/>
+		</transition>
+		<transition>
+			<source ref="id25"/>
+			<target ref="id20"/>
+			<label kind="select" x="527" y="132">v : speed_t, p : position_t</label>
+			<label kind="guard" x="527" y="149">is_true(v, p)</label>
+			<label kind="synchronisation" x="527" y="166">Report!</label>
+			<label kind="assignment" x="527" y="183">told_speed = v, told_position = p</label>
+			<label kind="comments">R6</label>
+			<nail x="833" y="204"/>
+			<nail x="833" y="272"/>
+			<nail x="0" y="272"/>
+		</transition>
+	</template>
+	<template>
+		<name x="5" y="5">Protection</name>
+		<declaration>clock x;
+
+bool has_cause() { return band &gt;= OVER || lost; }
+
+bool must_brake() { return band == OVERSPEED || lost; }</declaration>
+		<location id="id8" x="0" y="0">
+			<name x="-60" y="-9">Clear</name>
+			<label kind="comments">R4: there is no cause to brake</label>
+		</location>
+		<location id="id9" x="306" y="0">
+			<name x="323" y="10">Permitted</name>
+			<label kind="comments">The emergency brake is allowed</label>
+		</location>
+		<location id="id10" x="306" y="-170">
+			<name x="284" y="-225">Lapsed</name>
+			<label kind="invariant" x="258" y="-208">x &lt;= REACTION</label>
+			<label kind="comments">The cause has gone, but the device may still be reacting to it</label>
+		</location>
+		<location id="id11" x="306" y="170">
+			<name x="276" y="187">Required</name>
+			<label kind="invariant" x="258" y="204">x &lt;= REACTION</label>
+			<label kind="comments">R3</label>
+		</location>
+		<location id="id12" x="646" y="0">
+			<name x="668" y="-9">Braking</name>
+			<label kind="comments">R5: the brake holds while the train moves</label>
+		</location>
+		<location id="id13" x="646" y="323">
+			<name x="668" y="306">Halted</name>
+			<label kind="invariant" x="668" y="323">x &lt;= REACTION</label>
+			<label kind="comments">R5: the device must report that the train is at rest</label>
+		</location>
+		<location id="id14" x="323" y="323">
+			<name x="297" y="340">Stopped</name>
+			<label kind="comments">R5: the brake holds until it is unlocked</label>
+		</location>
+		<location id="id15" x="0" y="323">
+			<name x="-30" y="340">Releasing</name>
+			<label kind="invariant" x="-42" y="357">x &lt;= ANSWER</label>
+			<label kind="comments">R5</label>
+		</location>
+		<init ref="id8"/>
+		<transition>
+			<source ref="id8"/>
+			<target ref="id9"/>
+			<label kind="guard" x="93" y="4">has_cause()</label>
+			<label kind="synchronisation" x="93" y="21">now!</label>
+		</transition>
+		<transition>
+			<source ref="id9"/>
+			<target ref="id10"/>
+			<label kind="guard" x="348" y="-115">!has_cause()</label>
+			<label kind="synchronisation" x="348" y="-98">now!</label>
+			<label kind="assignment" x="348" y="-81">x = 0</label>
+			<nail x="340" y="-85"/>
+		</transition>
+		<transition>
+			<source ref="id10"/>
+			<target ref="id9"/>
+			<label kind="guard" x="153" y="-102">has_cause()</label>
+			<label kind="synchronisation" x="153" y="-85">now!</label>
+			<nail x="272" y="-85"/>
+		</transition>
+		<transition>
+			<source ref="id10"/>
+			<target ref="id8"/>
+			<label kind="guard" x="68" y="-191">x == REACTION</label>
+			<nail x="0" y="-170"/>
+		</transition>
+		<transition>
+			<source ref="id9"/>
+			<target ref="id11"/>
+			<label kind="guard" x="153" y="68">must_brake()</label>
+			<label kind="synchronisation" x="153" y="85">now!</label>
+			<label kind="assignment" x="153" y="102">x = 0</label>
+		</transition>
+		<transition>
+			<source ref="id10"/>
+			<target ref="id12"/>
+			<label kind="synchronisation" x="425" y="-208">EB!</label>
+			<label kind="assignment" x="425" y="-191">mode = TRIPPED</label>
+			<label kind="comments">R4</label>
+			<nail x="646" y="-170"/>
+		</transition>
+		<transition>
+			<source ref="id9"/>
+			<target ref="id12"/>
+			<label kind="synchronisation" x="425" y="-38">EB!</label>
+			<label kind="assignment" x="425" y="-21">mode = TRIPPED</label>
+			<label kind="comments">R3, R4</label>
+		</transition>
+		<transition>
+			<source ref="id11"/>
+			<target ref="id12"/>
+			<label kind="synchronisation" x="425" y="132">EB!</label>
+			<label kind="assignment" x="425" y="149">mode = TRIPPED</label>
+			<label kind="comments">R3</label>
+			<nail x="561" y="170"/>
+		</transition>
+		<transition>
+			<source ref="id12"/>
+			<target ref="id13"/>
+			<label kind="guard" x="654" y="136">!moving</label>
+			<label kind="synchronisation" x="654" y="153">now!</label>
+			<label kind="assignment" x="654" y="170">x = 0</label>
+		</transition>
+		<transition>
+			<source ref="id13"/>
+			<target ref="id14"/>
+			<label kind="synchronisation" x="425" y="285">Stop!</label>
+			<label kind="assignment" x="425" y="302">mode = STOPPED</label>
+			<label kind="comments">R5</label>
+		</transition>
+		<transition>
+			<source ref="id14"/>
+			<target ref="id15"/>
+			<label kind="synchronisation" x="136" y="285">Unlock?</label>
+			<label kind="assignment" x="136" y="302">x = 0</label>
+		</transition>
+		<transition>
+			<source ref="id15"/>
+			<target ref="id8"/>
+			<label kind="synchronisation" x="8" y="153">Released!</label>
+			<label kind="assignment" x="8" y="170">mode = PARKED</label>
+			<label kind="comments">R5</label>
+		</transition>
+	</template>
+	<template>
+		<name x="5" y="5">Localiser</name>
+		<declaration>clock x;
+bool warned;  // the last balise was bad</declaration>
+		<location id="id16" x="0" y="0">
+			<name x="-70" y="-9">Placed</name>
+			<label kind="comments">R7, R8: no balise is to be confirmed, and the position is sound</label>
+		</location>
+		<location id="id17" x="510" y="-170">
+			<name x="532" y="-187">Confirming</name>
+			<label kind="invariant" x="532" y="-170">x &lt;= ANSWER</label>
+			<label kind="comments">R7</label>
+		</location>
+		<location id="id18" x="510" y="0">
+			<name x="488" y="-38">Losing</name>
+			<label kind="invariant" x="468" y="17">x &lt;= ANSWER</label>
+			<label kind="comments">R8</label>
+		</location>
+		<location id="id19" x="765" y="0">
+			<name x="787" y="-9">Lost</name>
+			<label kind="comments">R7, R8</label>
+		</location>
+		<init ref="id16"/>
+		<transition>
+			<source ref="id16"/>
+			<target ref="id17"/>
+			<label kind="select" x="51" y="-259">i : balise_t</label>
+			<label kind="guard" x="51" y="-242">x &gt;= CYCLE / 2</label>
+			<label kind="synchronisation" x="51" y="-225">Balise!</label>
+			<label kind="assignment" x="51" y="-208">news = GOOD, balise = i, warned = false, x = 0</label>
+			<nail x="0" y="-170"/>
+		</transition>
+		<transition>
+			<source ref="id17"/>
+			<target ref="id16"/>
+			<label kind="synchronisation" x="204" y="-140">BaPass!</label>
+			<label kind="assignment" x="204" y="-123">told_balise = balise, balise = 0</label>
+			<label kind="comments">R7</label>
+			<nail x="476" y="-102"/>
+			<nail x="85" y="-102"/>
+		</transition>
+		<transition>
+			<source ref="id16"/>
+			<target ref="id16"/>
+			<label kind="guard" x="-17" y="106">x &gt;= CYCLE / 2 &amp;&amp; !warned</label>
+			<label kind="synchronisation" x="-17" y="123">Balise!</label>
+			<label kind="assignment" x="-17" y="140">news = BAD, warned = true, x = 0</label>
+			<label kind="comments">R8</label>
+			<nail x="-17" y="102"/>
+			<nail x="68" y="102"/>
+		</transition>
+		<transition>
+			<source ref="id16"/>
+			<target ref="id18"/>
+			<label kind="select" x="119" y="-72">n : int[BAD, ILLEGAL]</label>
+			<label kind="guard" x="119" y="-55">x &gt;= CYCLE / 2 &amp;&amp; (warned || n == ILLEGAL)</label>
+			<label kind="synchronisation" x="119" y="-38">Balise!</label>
+			<label kind="assignment" x="119" y="-21">news = n, lost = true, x = 0</label>
+		</transition>
+		<transition>
+			<source ref="id18"/>
+			<target ref="id19"/>
+			<label kind="synchronisation" x="612" y="-21">PosLost!</label>
+			<label kind="comments">R8</label>
+		</transition>
+		<transition>
+			<source ref="id19"/>
+			<target ref="id19"/>
+			<label kind="select" x="663" y="106">n : news_t, i : balise_t</label>
+			<label kind="guard" x="663" y="123">x &gt;= CYCLE / 2</label>
+			<label kind="synchronisation" x="663" y="140">Balise!</label>
+			<label kind="assignment" x="663" y="157">news = n, balise = i, x = 0</label>
+			<nail x="714" y="102"/>
+			<nail x="816" y="102"/>
+		</transition>
+	</template>
+	<template>
+		<name x="5" y="5">Motion</name>
+		<declaration>const int SERVICE = 0, EMERGENCY = 1, GAIN = 2, FREE = 3;
+
+clock x;
+int[SERVICE, FREE] aim = SERVICE;
+
+// Near the limit or on a steep climb, traction need not raise the speed.
+int demand() {
+    if (mode == PULLING) return can_gain ? GAIN : FREE;
+    return mode &gt;= TRIPPED ? EMERGENCY : SERVICE;
+}
+
+void unsettle() { aim = demand(); trend = ANY; x = 0; }
+
+void note_step() { if (stepped) x = 0; }</declaration>
+		<location id="id26" x="0" y="0">
+			<name x="-26" y="-55">Slowing</name>
+			<label kind="invariant" x="-102" y="-38">moving imply x &lt;= SLOW_STEP</label>
+			<label kind="comments">R2: under a brake the speed must fall</label>
+		</location>
+		<location id="id27" x="442" y="0">
+			<name x="416" y="-127">Settling</name>
+			<label kind="invariant" x="362" y="-110">x &lt;= SETTLE + ANSWER</label>
+			<label kind="comments">Brakes and traction take time to act</label>
+		</location>
+		<location id="id28" x="884" y="0">
+			<name x="874" y="-55">Gaining</name>
+			<label kind="invariant" x="874" y="-38">x &lt;= GAIN_STEP</label>
+			<label kind="comments">R2: under traction the speed must rise</label>
+		</location>
+		<location id="id29" x="442" y="255">
+			<name x="428" y="272">Free</name>
+		</location>
+		<init ref="id26"/>
+		<transition>
+			<source ref="id26"/>
+			<target ref="id27"/>
+			<label kind="guard" x="153" y="-55">demand() != aim</label>
+			<label kind="synchronisation" x="153" y="-38">now!</label>
+			<label kind="assignment" x="153" y="-21">unsettle()</label>
+		</transition>
+		<transition>
+			<source ref="id28"/>
+			<target ref="id27"/>
+			<label kind="guard" x="646" y="-55">demand() != aim</label>
+			<label kind="synchronisation" x="646" y="-38">now!</label>
+			<label kind="assignment" x="646" y="-21">unsettle()</label>
+		</transition>
+		<transition>
+			<source ref="id29"/>
+			<target ref="id27"/>
+			<label kind="guard" x="450" y="153">demand() != aim</label>
+			<label kind="synchronisation" x="450" y="170">now!</label>
+			<label kind="assignment" x="450" y="187">unsettle()</label>
+		</transition>
+		<transition>
+			<source ref="id27"/>
+			<target ref="id27"/>
+			<label kind="guard" x="391" y="-204">demand() != aim</label>
+			<label kind="synchronisation" x="391" y="-187">now!</label>
+			<label kind="assignment" x="391" y="-170">unsettle()</label>
+			<nail x="289" y="-148"/>
+			<nail x="595" y="-148"/>
+		</transition>
+		<transition>
+			<source ref="id27"/>
+			<target ref="id26"/>
+			<label kind="guard" x="136" y="72">x == SETTLE + ANSWER
+&amp;&amp; aim &lt;= EMERGENCY</label>
+			<label kind="assignment" x="136" y="106">trend = DOWN, x = 0</label>
+			<nail x="340" y="68"/>
+			<nail x="102" y="68"/>
+		</transition>
+		<transition>
+			<source ref="id27"/>
+			<target ref="id28"/>
+			<label kind="guard" x="578" y="72">x == SETTLE + ANSWER
+&amp;&amp; aim == GAIN</label>
+			<label kind="assignment" x="578" y="106">trend = UP, x = 0</label>
+			<nail x="544" y="68"/>
+			<nail x="782" y="68"/>
+		</transition>
+		<transition>
+			<source ref="id27"/>
+			<target ref="id29"/>
+			<label kind="guard" x="212" y="170">x == SETTLE + ANSWER
+&amp;&amp; aim == FREE</label>
+			<nail x="391" y="102"/>
+			<nail x="391" y="204"/>
+		</transition>
+		<transition>
+			<source ref="id26"/>
+			<target ref="id26"/>
+			<label kind="synchronisation" x="-102" y="72">Sample?</label>
+			<label kind="assignment" x="-102" y="89">note_step()</label>
+			<label kind="comments">R2</label>
+			<nail x="-85" y="68"/>
+			<nail x="-17" y="68"/>
+		</transition>
+		<transition>
+			<source ref="id28"/>
+			<target ref="id28"/>
+			<label kind="synchronisation" x="901" y="72">Sample?</label>
+			<label kind="assignment" x="901" y="89">note_step()</label>
+			<label kind="comments">R2</label>
+			<nail x="901" y="68"/>
+			<nail x="969" y="68"/>
+		</transition>
+	</template>
+	<template>
+		<name x="5" y="5">Train</name>
+		<declaration>clock t;
+
+// What the oracle can say at all.
+bool is_possible(int s, int l, int b, bool m, bool g) {
+    return abs(s - speed) &lt;= 1 &amp;&amp; (m || (s == 0 &amp;&amp; b == UNDER)) &amp;&amp; (!g || (b == UNDER &amp;&amp; s + 2 &lt;= l));
+}
+
+bool follows_trend(int s, bool m) {
+    if (trend == UP) return s &gt;= speed &amp;&amp; m &gt;= moving;
+    return trend == ANY || (s &lt;= speed &amp;&amp; m &lt;= moving);
+}
+
+// Samples are a cycle apart. That must not stand in the way of a step that Motion is waiting for.
+bool is_awaited(int s, bool m) { return trend != ANY &amp;&amp; (s != speed || m != moving); }</declaration>
+		<location id="id30" x="0" y="0">
+			<name x="-22" y="-38">Placed</name>
+			<committed/>
+		</location>
+		<location id="id31" x="238" y="0">
+			<name x="162" y="8">Running</name>
+		</location>
+		<location id="id32" x="646" y="0">
+			<name x="668" y="-9">Locating</name>
+			<urgent/>
+		</location>
+		<init ref="id30"/>
+		<transition>
+			<source ref="id30"/>
+			<target ref="id31"/>
+			<label kind="assignment" x="68" y="-21">t = CYCLE</label>
+		</transition>
+		<transition>
+			<source ref="id31"/>
+			<target ref="id31"/>
+			<label kind="select" x="51" y="-267">s : speed_t, l : limit_t, b : band_t, m : bool, g : bool</label>
+			<label kind="guard" x="51" y="-250">is_possible(s, l, b, m, g) &amp;&amp; follows_trend(s, m)
+&amp;&amp; (is_awaited(s, m) || t &gt;= CYCLE / 2)</label>
+			<label kind="synchronisation" x="51" y="-216">Sample!</label>
+			<label kind="assignment" x="51" y="-199">stepped = s != speed, speed = s, limit = l, may_go = l &gt; 0,
+band = b, moving = m, can_gain = g, t = 0</label>
+			<label kind="comments">R2</label>
+			<nail x="170" y="-153"/>
+			<nail x="306" y="-153"/>
+		</transition>
+		<transition>
+			<source ref="id31"/>
+			<target ref="id32"/>
+			<label kind="synchronisation" x="425" y="-21">Locate?</label>
+		</transition>
+		<transition>
+			<source ref="id32"/>
+			<target ref="id31"/>
+			<label kind="select" x="425" y="72">p : position_t</label>
+			<label kind="synchronisation" x="425" y="89">Located!</label>
+			<label kind="assignment" x="425" y="106">position = p</label>
+			<nail x="578" y="68"/>
+			<nail x="374" y="68"/>
+		</transition>
+		<transition>
+			<source ref="id31"/>
+			<target ref="id31"/>
+			<label kind="guard" x="238" y="157">!moving &amp;&amp; !may_go</label>
+			<label kind="synchronisation" x="238" y="174">Arrived!</label>
+			<label kind="assignment" x="238" y="191">arrived = true</label>
+			<nail x="255" y="153"/>
+			<nail x="340" y="153"/>
+		</transition>
+		<transition>
+			<source ref="id31"/>
+			<target ref="id31"/>
+			<label kind="synchronisation" x="102" y="157">Reset?</label>
+			<label kind="assignment" x="102" y="174">arrived = false</label>
+			<nail x="119" y="153"/>
+			<nail x="204" y="153"/>
+		</transition>
+	</template>
+	<system>system Driver, Console, Protection, Localiser, Motion, Train;</system>
+</nta>
