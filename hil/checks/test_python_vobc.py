@@ -1,7 +1,6 @@
 """A controller with a wire format of its own is tested through its profile alone, in real time."""
 
 import json
-import os
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -19,8 +18,6 @@ HOST_TROUBLE = ("host stalled", "late for its tick")
 
 
 def run_single_train(binary, rig, out):
-    # The bench sees only the stalls of its own core. Both it and the device inherit this thread's single core.
-    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     command = [binary, "--json", "run", "single-train", "--rig", FOLDER / f"{rig}.toml"]
     command += ["--duration", DURATION, "--seed", "1", "--out", out]
     for _ in range(ATTEMPTS):
