@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::explain::{self, Charge};
 use super::scenario::Route;
-use super::{Defect, Ending, Entry, Mark, Outcome, Scenario, Statistics, Tick, TrainState, Verdict};
+use super::{Defect, Ending, Entry, Mark, Outcome, Scenario, Statistics, Tick, TrainState, Transfer, Verdict};
 use crate::oracle::Monitors;
 use crate::tester::{ActionId, Breach, Direction, Event, Finding, Tester};
 use crate::units::{Span, Time};
@@ -76,6 +76,13 @@ impl Judge {
         self.statistics.count(entry);
         self.response = None;
         match entry {
+            Entry::Frame { transfer: Transfer::Dropped, .. }
+                if self.outcome().is_some_and(|it| it.verdict == Verdict::Pass) =>
+            {
+                self.state = State::Decided(Outcome::inconclusive(
+                    "the device conformed, but a link did not take the closing safe state",
+                ));
+            }
             _ if self.outcome().is_some() => {}
             Entry::Frame { .. } => {}
             Entry::Tick(tick) => self.tick(tick),

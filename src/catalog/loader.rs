@@ -40,7 +40,10 @@ impl Loader {
             _ if is_file || name.starts_with(built_in::PREFIX) => self.find(name)?,
             Some(source) => source,
             None => {
-                let cause = format!("there is no such file, and no built-in {role} of this name");
+                let cause = format!(
+                    "there is {}no built-in {role} of this name",
+                    if self.confined { "" } else { "no such file, and " }
+                );
                 return Err(InputError::new(name, cause).suggest(name, built_in::names(role)));
             }
         };

@@ -60,6 +60,7 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
+    crate::host::survive_file_size_limit();
     // On a thread of our own for its stack, which also turns a panic into exit code 4.
     let worker = std::thread::Builder::new().name("main".into()).stack_size(MODEL_STACK).spawn(dispatch);
     ExitCode::from(worker.ok().and_then(|worker| worker.join().ok()).unwrap_or(Exit::Broken) as u8)

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use tokio::io::AsyncReadExt;
 use tokio::sync::broadcast::error::RecvError;
-use tokio::sync::{mpsc, watch};
+use tokio::sync::{broadcast, mpsc, watch};
 use tokio_stream::StreamExt;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::service::interceptor::InterceptedService;
@@ -17,6 +17,7 @@ use tracing::info;
 use super::access::{Access, Denial, Role};
 use super::lab::{Lab, Refusal};
 use super::listener::{Connection, Listener};
+use super::live::Live;
 use super::{requests, store};
 use crate::api::bench_server::{Bench, BenchServer};
 use crate::api::watch_run_response::Event;
@@ -142,6 +143,29 @@ impl<T> Feed<T> {
     }
 }
 
+/// Passes a live run's events on, and gives the run once it has finished.
+async fn relay(
+    mut events: broadcast::Receiver<api::WatchRunResponse>,
+    live: &Live,
+    feed: &Feed<api::WatchRunResponse>,
+) -> Option<api::Run> {
+    let mut time_s = 0.0;
+    loop {
+        let event = tokio::select! {
+            biased;
+            event = events.recv() => event,
+            run = live.outcome() => return run,
+        };
+        let event = match event {
+            Ok(event) => event,
+            Err(RecvError::Lagged(missed)) => api::WatchRunResponse { time_s, event: Some(Event::Gap(missed)) },
+            Err(RecvError::Closed) => return None,
+        };
+        time_s = event.time_s;
+        feed.send(event).await?;
+    }
+}
+
 async fn on_disk<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T, Status> {
     tokio::task::spawn_blocking(work).await.map_err(|error| Status::internal(error.to_string()))
 }
@@ -217,7 +241,7 @@ impl Bench for Service {
     async fn list_runs(&self, request: Request<api::ListRunsRequest>) -> Reply<api::ListRunsResponse> {
         let request = request.into_inner();
         let size = if request.page_size == 0 { DEFAULT_PAGE } else { MAX_PAGE.min(request.page_size as usize) };
-        let mut runs = self.lab.runs(&request.page_token, &request.rig, size + 1);
+        let mut runs = self.lab.runs(&request.page_token, &request.rig, size + 1)?;
         let next_page_token = if runs.len() > size { runs[size - 1].id.clone() } else { String::new() };
         runs.truncate(size);
         Ok(Response::new(api::ListRunsResponse { runs, next_page_token }))
@@ -229,18 +253,7 @@ impl Bench for Service {
         self.stream(|feed| async move {
             let run = match live {
                 None => with_summary(run, folder).await.ok()?,
-                Some((mut events, live)) => loop {
-                    let event = tokio::select! {
-                        biased;
-                        event = events.recv() => event,
-                        run = live.outcome() => break run?,
-                    };
-                    feed.send(event.unwrap_or_else(|error| {
-                        let missed = if let RecvError::Lagged(missed) = error { missed } else { 0 };
-                        api::WatchRunResponse { time_s: live.time().secs(), event: Some(Event::Gap(missed)) }
-                    }))
-                    .await?;
-                },
+                Some((events, live)) => relay(events, &live, &feed).await?,
             };
             feed.send(api::WatchRunResponse { time_s: run.bench_time_s, event: Some(Event::Finished(run)) }).await
         })

@@ -92,6 +92,9 @@ impl Lab {
             ticks_are_safe: host::can_raise_priority(),
             state: Mutex::new(state),
         };
+        for run in std::mem::take(&mut lab.state().store.recovered) {
+            lab.rig(&run.rig).into_iter().for_each(|rig| RunMetrics::new(rig).count_verdict(run.verdict));
+        }
         if !lab.ticks_are_safe {
             warn!("real-time priority is not allowed, so ticks may be late under load");
         }
@@ -157,15 +160,24 @@ impl Lab {
     }
 
     /// Up to `count` runs, newest first, after the id `before`. With a `rig`, only its runs.
-    pub fn runs(&self, before: &str, rig: &str, count: usize) -> Vec<api::Run> {
+    pub fn runs(&self, before: &str, rig: &str, count: usize) -> Result<Vec<api::Run>, Refusal> {
         let state = self.state();
-        state
+        // The run itself may have been deleted since, but every id that the bench makes starts with a date.
+        if !before.is_empty() && state.store.get(before).is_none() && !before.starts_with(|c: char| c.is_ascii_digit())
+        {
+            return Err(InputError::new("page token", "this is not the id of a run").into());
+        }
+        // A rig that has left the configuration can still have runs.
+        if !rig.is_empty() && state.store.newest("").all(|run| run.rig != rig) {
+            self.rig(rig)?;
+        }
+        Ok(state
             .store
             .newest(before)
             .filter(|run| rig.is_empty() || run.rig == rig)
             .take(count)
             .map(|run| state.current(run))
-            .collect()
+            .collect())
     }
 
     pub fn live_runs(&self) -> Vec<(String, Arc<Live>)> {

@@ -27,7 +27,7 @@ const GAUGES: &[(&str, &str)] = &[
     ("railbench_emergency_brake_applied", "1 while the device applies the emergency brake."),
     ("railbench_coverage_ratio", "Share of the model covered in the latest run."),
     ("railbench_state_set_size", "Symbolic states that the tester holds."),
-    ("railbench_link_up", "1 while a run has the link open."),
+    ("railbench_link_up", "Runs that have the link open: at most 1 on a real-time rig."),
 ];
 
 const COUNTERS: &[(&str, &str)] = &[
@@ -90,9 +90,17 @@ pub fn count_denial() {
 }
 
 struct LinkMetrics {
+    /// Counted up and down, since virtual runs share their rig.
     up: Gauge,
+    is_up: bool,
     /// In the order of `LINK_COUNTERS`, each with what has not been published yet.
     counters: [(Counter, u64); LINK_COUNTERS.len()],
+}
+
+impl LinkMetrics {
+    fn set_up(&mut self, is_up: bool) {
+        self.up.increment(f64::from(is_up) - f64::from(std::mem::replace(&mut self.is_up, is_up)));
+    }
 }
 
 /// One run's handles. It counts in plain fields and publishes now and then, which keeps virtual runs fast.
@@ -119,6 +127,7 @@ impl RunMetrics {
         let gauge = |metric: &'static str| gauge!(metric, "rig" => name.clone());
         let links = rig.routes.iter().map(|route| LinkMetrics {
             up: gauge!("railbench_link_up", "rig" => name.clone(), "link" => route.name.clone()),
+            is_up: false,
             counters: LINK_COUNTERS.map(|(metric, key, value, _)| {
                 (counter!(metric, "rig" => name.clone(), "link" => route.name.clone(), key => value), 0)
             }),
@@ -150,16 +159,19 @@ impl RunMetrics {
         }
     }
 
-    pub fn begin(&self) {
-        self.links.iter().for_each(|link| link.up.set(1));
+    pub fn begin(&mut self) {
+        self.links.iter_mut().for_each(|link| link.set_up(true));
         self.active.increment(1);
     }
 
-    pub fn finish(&self, verdict: Verdict) {
+    pub fn finish(&mut self, verdict: Verdict) {
         self.active.decrement(1);
+        self.count_verdict(verdict);
+        self.links.iter_mut().for_each(|link| link.set_up(false));
+    }
+
+    pub fn count_verdict(&self, verdict: Verdict) {
         self.verdicts.iter().filter(|(known, _)| *known == verdict).for_each(|(_, counter)| counter.increment(1));
-        // Virtual runs share their rig, and its links in memory are never down.
-        self.links.iter().filter(|_| self.timing.is_some()).for_each(|link| link.up.set(0));
     }
 
     pub fn count(&mut self, entry: &Entry, judge: &Judge) {
@@ -178,9 +190,9 @@ impl RunMetrics {
             }
             Entry::Mark { mark: Mark::LinkLost { link, .. }, .. } => {
                 count(*link, None);
-                self.links[*link].up.set(0);
+                self.links[*link].set_up(false);
             }
-            Entry::Mark { mark: Mark::LinkBack { link }, .. } => self.links[*link].up.set(1),
+            Entry::Mark { mark: Mark::LinkBack { link }, .. } => self.links[*link].set_up(true),
             Entry::Mark { mark: Mark::Disturbed(_), .. } => self.disturbances.increment(1),
             Entry::Mark { .. } => {}
         }

@@ -49,7 +49,10 @@ pub fn start(request: api::StartRunRequest, caller: String) -> Result<Start, Inp
             ));
         }
     };
-    let duration = request.duration_s.map(|seconds| format!("{seconds:.6}s").parse::<Span>());
+    let duration = request.duration_s.map(|seconds| match (1e-6..1e10).contains(&seconds) {
+        true => format!("{seconds:.6}s").parse::<Span>(),
+        false => Err(format!("a run cannot last {seconds:e} s")),
+    });
     let mutant = Some(request.mutant).filter(|mutant| !mutant.is_empty()).map(|mutant| mutant.parse());
     let order = Order {
         scenario,

@@ -19,8 +19,15 @@ pub struct Store {
     root: PathBuf,
     /// By id, which is by age.
     runs: BTreeMap<String, api::Run>,
+    /// The runs that were found cut short.
+    pub recovered: Vec<Recovered>,
     /// A second daemon here would take this one's live runs for crashed ones.
     _lock: File,
+}
+
+pub struct Recovered {
+    pub rig: String,
+    pub verdict: Verdict,
 }
 
 impl Store {
@@ -32,16 +39,16 @@ impl Store {
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
             return Err(explain(io::Error::other("another daemon has it")));
         }
-        let mut runs = BTreeMap::new();
+        let (mut runs, mut recovered) = (BTreeMap::new(), Vec::new());
         for entry in fs::read_dir(&root).map_err(explain)?.flatten() {
             let folder = RunFolder::at(&entry.path());
             if folder.is_debris() {
                 let _ = fs::remove_dir_all(folder.path());
             } else if folder.is_run() {
-                runs.insert(folder.id(), index(&folder));
+                runs.insert(folder.id(), index(&folder, &mut recovered));
             }
         }
-        Ok(Self { root, runs, _lock: lock })
+        Ok(Self { root, runs, recovered, _lock: lock })
     }
 
     pub fn root(&self) -> &Path {
@@ -84,10 +91,14 @@ impl Store {
     }
 }
 
-fn index(folder: &RunFolder) -> api::Run {
+fn index(folder: &RunFolder, recovered: &mut Vec<Recovered>) -> api::Run {
     let mut run = match folder.summary() {
         Ok(summary) if summary.finished || folder.is_in_use() => describe(folder, &summary),
-        Ok(summary) => describe(folder, &recover(folder, summary)),
+        Ok(summary) => {
+            let summary = recover(folder, summary);
+            recovered.push(Recovered { rig: summary.request.rig.clone(), verdict: summary.verdict });
+            describe(folder, &summary)
+        }
         Err(error) => {
             warn!(run = folder.id(), %error, "a stored run cannot be read");
             let (verdict, run_dir) = (api::Verdict::Inconclusive.into(), folder.path().to_string_lossy().into_owned());

@@ -11,7 +11,7 @@ pub use clock::Clock;
 #[cfg(unix)]
 pub use process::close_on_exec;
 pub use process::{can_raise_priority, die_with_this_thread, lower_priority, raise_priority};
-pub use signals::{on_termination, termination};
+pub use signals::{on_termination, survive_file_size_limit, termination};
 pub use timer::Timer;
 #[cfg(target_os = "linux")]
 pub use watcher::Watcher;

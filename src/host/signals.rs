@@ -33,3 +33,13 @@ pub fn on_termination(action: impl FnOnce() + Send + 'static) -> io::Result<()> 
     })?;
     Ok(())
 }
+
+/// Makes a write past a limit on file size an error, as on a full disk, and not the end of the process.
+pub fn survive_file_size_limit() {
+    // SAFETY: ignoring a signal installs no handler.
+    #[cfg(unix)]
+    #[allow(unsafe_code)]
+    unsafe {
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+    }
+}

@@ -4,8 +4,8 @@ use std::io::{self, ErrorKind};
 use std::task::{Context, Poll};
 
 use socketcan::{
-    CanAnyFrame, CanDataFrame, CanFdFrame, CanFdSocket, EmbeddedFrame, ExtendedId, Id, Socket, SocketOptions,
-    StandardId,
+    CanAnyFrame, CanDataFrame, CanErrorFrame, CanFdFrame, CanFdSocket, EmbeddedFrame, ExtendedId, Id, Socket,
+    SocketOptions, StandardId,
 };
 
 use super::{Arrival, Port, wrong_packet};
@@ -24,6 +24,15 @@ impl Can {
     pub fn open(interface: &str, fd: bool) -> io::Result<Self> {
         let socket = CanFdSocket::open(interface)
             .map_err(|error| io::Error::new(error.kind(), format!("{interface}: {error}")))?;
+        // A socket opens on a controller that is bus-off, and on one that cannot send what we will.
+        let attribute =
+            |name: &str| std::fs::read_to_string(format!("/sys/class/net/{interface}/{name}")).unwrap_or_default();
+        if attribute("operstate").trim() == "down" {
+            return Err(io::Error::other(format!("{interface} is down or bus-off")));
+        }
+        if fd && attribute("mtu").trim() == libc::CAN_MTU.to_string() {
+            return Err(io::Error::other(format!("{interface} does not take CAN FD frames")));
+        }
         socket.set_nonblocking(true)?;
         socket.set_recv_timestamp(true)?;
         // Off by default, which would make a bus-off look like a silent device.
@@ -59,6 +68,7 @@ impl Port for Can {
             (CanAnyFrame::Error(error), _) if error.error_bits() & libc::CAN_ERR_BUSOFF != 0 => {
                 Err(io::Error::other("bus off"))
             }
+            (CanAnyFrame::Error(error), _) if is_routine(&error) => Err(ErrorKind::Interrupted.into()),
             (CanAnyFrame::Error(error), _) => {
                 Ok(Arrival::Trouble(format!("an error frame came: {}", error.into_error())))
             }
@@ -89,5 +99,28 @@ impl Port for Can {
 
     fn address(&self) -> String {
         self.interface.clone()
+    }
+}
+
+/// Losing arbitration is how a shared bus works, and a controller that has recovered is no trouble.
+fn is_routine(error: &CanErrorFrame) -> bool {
+    let has_recovered = error.data().get(1).is_some_and(|&status| i32::from(status) == libc::CAN_ERR_CRTL_ACTIVE);
+    let routine = libc::CAN_ERR_LOSTARB
+        | libc::CAN_ERR_RESTARTED
+        | libc::CAN_ERR_CNT
+        | if has_recovered { libc::CAN_ERR_CRTL } else { 0 };
+    error.error_bits() & !routine == 0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_errors_that_can_delay_or_lose_a_frame_cast_doubt() {
+        let is_routine =
+            |bits, status| is_routine(&CanErrorFrame::new_error(bits, &[0, status, 0, 0, 0, 0, 0, 0]).unwrap());
+        assert!(is_routine(libc::CAN_ERR_LOSTARB, 0) && is_routine(libc::CAN_ERR_CRTL, 0x40));
+        assert!(!is_routine(libc::CAN_ERR_CRTL, 0x01) && !is_routine(libc::CAN_ERR_LOSTARB | libc::CAN_ERR_ACK, 0));
     }
 }

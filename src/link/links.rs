@@ -122,6 +122,11 @@ impl Links {
         }
     }
 
+    /// Drops what is still waiting to be sent.
+    pub fn abandon(&mut self, news: &mut Vec<News>) {
+        news.extend(self.0.iter_mut().flat_map(|link| link.backlog.drain(..)).map(|(_, sent)| News::Dropped(sent)));
+    }
+
     pub fn has_backlog(&self) -> bool {
         self.0.iter().any(|link| !link.backlog.is_empty())
     }

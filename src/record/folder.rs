@@ -13,6 +13,9 @@ use crate::catalog::{Loader, read_file};
 use crate::input::{InputError, Source};
 
 const SUMMARY: &str = "summary.json";
+/// Where the next summary is written. While a run goes on it holds room, so that a full disk still gets its verdict.
+const DRAFT: &str = ".summary.draft";
+const SUMMARY_ROOM: usize = 64 << 10;
 const INPUTS: &str = "inputs";
 
 #[derive(Clone, Debug)]
@@ -42,7 +45,9 @@ impl RunFolder {
         };
         let filled = draft.store(files).map(|inputs| Summary::unfinished(request, started, inputs));
         let placed = filled.and_then(|summary| {
-            draft.write_summary(&summary).and_then(|()| fs::rename(&draft.path, &folder.path)).map(|()| summary)
+            draft.write_summary(&summary)?;
+            fs::write(draft.path.join(DRAFT), vec![b' '; SUMMARY_ROOM])?;
+            fs::rename(&draft.path, &folder.path).map(|()| summary)
         });
         let summary = placed.inspect_err(|_| drop(fs::remove_dir_all(&draft.path)))?;
         Ok((folder.clone(), Summary { run_dir: folder.path.to_string_lossy().into_owned(), ..summary }))
@@ -106,7 +111,7 @@ impl RunFolder {
             let entries = fs::read_dir(self.path.join(&prefix)).into_iter().flatten().flatten();
             entries.filter_map(move |entry| {
                 let size = entry.metadata().ok().filter(fs::Metadata::is_file)?.len();
-                Some((format!("{prefix}{}", entry.file_name().to_str()?), size))
+                Some((format!("{prefix}{}", entry.file_name().to_str().filter(|name| *name != DRAFT)?), size))
             })
         };
         let mut files: Vec<(String, u64)> = listed(String::new()).chain(listed(format!("{INPUTS}/"))).collect();
@@ -141,10 +146,11 @@ impl RunFolder {
 
     /// Replaces the summary in one step, so that a crash leaves the old one or the new.
     pub fn write_summary(&self, summary: &Summary) -> io::Result<()> {
-        let draft = self.path.join("summary.draft");
-        let mut file = File::create(&draft)?;
+        let draft = self.path.join(DRAFT);
+        let mut file = File::options().write(true).create(true).truncate(false).open(&draft)?;
         let text = serde_json::to_string_pretty(&Summary { run_dir: String::new(), ..summary.clone() })? + "\n";
         file.write_all(text.as_bytes())
+            .and_then(|()| file.set_len(text.len() as u64))
             .and_then(|()| file.sync_all())
             .inspect_err(|_| drop(fs::remove_file(&draft)))?;
         fs::rename(draft, self.path.join(SUMMARY))

@@ -121,8 +121,10 @@ impl Rack<'_> {
         let started = self.clock.now();
         while self.clock.now() - started < if self.links.has_backlog() { TICK } else { HEARTBEAT * 5 } {
             self.sleep_until(self.clock.now() + HEARTBEAT).await;
-            self.links.drain(self.clock, &mut Vec::new());
+            self.drain();
         }
+        self.links.abandon(&mut self.news);
+        self.flush(self.clock.now());
     }
 
     /// It also wakes for a frame, or for a request, which it gives.
@@ -163,7 +165,7 @@ impl Rack<'_> {
                 News::Packet { link, packet, arrived } => {
                     self.plant.receive(link, &packet, if started { arrived } else { Interval::at(now) }, &mut self.out);
                 }
-                _ if self.plant.is_ended() => {}
+                News::Lost { .. } | News::Back { .. } | News::Trouble(_) if self.plant.is_ended() => {}
                 News::Lost { link, cause } => self.plant.lose_link(now, link, cause, &mut self.out),
                 News::Back { link } => self.plant.regain_link(now, link, &mut self.out),
                 News::Trouble(cause) => self.out.entries.push(Entry::Mark { time: now, mark: Mark::Disturbed(cause) }),

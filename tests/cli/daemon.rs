@@ -119,6 +119,9 @@ fn runs_are_listed_in_pages_and_kept_by_the_retention_setting() {
     assert_eq!(listed(&format!("list --limit 2 --before {}", ids[4])), [&ids[3], &ids[2]].map(String::clone));
     refused(&daemon.ctl(&format!("show {}", ids[0])), 2, "no run");
     refused(&daemon.ctl("show ../data"), 2, "no run");
+    refused(&daemon.ctl("list --before nonsense"), 2, "not the id");
+    refused(&daemon.ctl("list --rig nonsense"), 2, "no rig");
+    assert_eq!(daemon.metric("railbench_link_up{rig=\"virtual\",link=\"device\"}"), 0.0);
 }
 
 #[test]
@@ -223,9 +226,10 @@ fn a_run_cut_short_by_sigkill_is_recovered_as_inconclusive() {
     let id = daemon.begin("single-train --rig desk");
     tapped.wait_for_ticks(20);
     drop(daemon);
-    let daemon = Daemon::start(&lab, "");
+    let daemon = Daemon::start(&lab, "rigs = { desk = 'rig.toml' }");
     let run = daemon.ctl(&format!("wait {id}")).expect("inconclusive", &["killed in mid-run"]);
     assert!(run.json["bench_time_s"].as_f64() > Some(2.0), "{run:?}");
+    assert_eq!(daemon.metric("railbench_runs_total{rig=\"desk\",verdict=\"inconclusive\"}"), 1.0);
     assert_eq!(
         lab.run(&format!("replay {}", run.text("run_dir"))).expect("inconclusive", &[]).json["trace_hash"],
         run.json["trace_hash"]
@@ -253,4 +257,20 @@ fn systemd_is_told_of_readiness_and_fed() {
         socket.recv(&mut buffer).map(|length| String::from_utf8_lossy(&buffer[..length]).trim().to_owned()).unwrap()
     });
     assert_eq!(notices, ["READY=1", "WATCHDOG=1", "WATCHDOG=1"]);
+}
+
+#[test]
+fn a_disk_that_takes_no_more_gives_no_pass_and_keeps_its_reason() {
+    let lab = Lab::new();
+    let limited = format!(
+        "ulimit -f 400; exec {} run single-train --duration 3000s --out data --json",
+        env!("CARGO_BIN_EXE_railbench")
+    );
+    let run = std::process::Command::new("sh").args(["-c", &limited]).current_dir(lab.path("")).output().unwrap();
+    assert_eq!(run.status.code(), Some(4));
+    let listed = Daemon::start(&lab, "").ctl("list");
+    assert!(
+        listed.json["runs"][0]["reason"].as_str().unwrap().contains("recording could not be written"),
+        "{listed:?}"
+    );
 }
