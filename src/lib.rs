@@ -20,6 +20,7 @@ mod record;
 mod runner;
 mod tester;
 mod units;
+mod verify;
 mod wire;
 
 /// Runs the `railbench` command with this process's arguments.

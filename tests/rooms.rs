@@ -9,6 +9,7 @@ const CORE: &[(&str, &[&str])] = &[
     ("input", &[]),
     ("automata", &[]),
     ("tester", &["automata"]),
+    ("verify", &["automata"]),
     ("railway", &[]),
     ("oracle", &["railway"]),
     ("wire", &[]),

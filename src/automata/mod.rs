@@ -6,6 +6,7 @@ mod eval;
 mod fold;
 mod network;
 mod program;
+mod query;
 mod step;
 mod syntax;
 #[cfg(test)]
@@ -15,11 +16,12 @@ mod tests;
 mod xml;
 mod zone;
 
-pub use analysis::{Carried, Effects};
+pub use analysis::{Carried, Difference, Effects, Needs};
 pub use eval::Invalid;
 pub use network::{ChannelId, EdgeId, Network, ProcessId};
 pub use program::Range;
-pub use step::{Filter, Step, Stepper};
+pub use query::{Formula, Query, QueryText, Term};
+pub use step::{Everything, Filter, Step, Stepper};
 pub use zone::{Bound, Constraint, Zone};
 
 use self::compile::Compiler;
@@ -31,13 +33,28 @@ use crate::input::{InputError, Mistake, Source};
 pub struct Draft {
     source: Source,
     compiler: Compiler,
+    /// Those that the model's file holds.
+    pub queries: Vec<QueryText>,
 }
 
 impl Draft {
     /// Each of `constants` replaces the value of a global integer constant, if the model has it.
     pub fn read(source: &Source, constants: &[(String, i32)]) -> Result<Self, InputError> {
-        let compiler = xml::read(source).and_then(|document| Compiler::new(&document, constants));
-        Ok(Self { compiler: compiler.map_err(|mistake| source.locate(mistake))?, source: source.clone() })
+        let document = xml::read(source).map_err(|mistake| source.locate(mistake))?;
+        let compiler = Compiler::new(&document, constants).map_err(|mistake| source.locate(mistake))?;
+        // The editor keeps empty queries, and ones that are only a comment.
+        let queries =
+            document.queries.into_iter().filter(|text| Parser::whole(text, |_| Ok(())).is_err()).map(QueryText);
+        Ok(Self { source: source.clone(), compiler, queries: queries.collect() })
+    }
+
+    /// A mistake points into the query's own file.
+    pub fn query(&mut self, QueryText(text): &QueryText) -> Result<Query, Mistake> {
+        self.compiler.query(&Parser::whole(text, Parser::query)?, text)
+    }
+
+    pub fn has_constant(&self, name: &str) -> bool {
+        self.compiler.has_constant(name)
     }
 
     /// `text` stands at the offset `start` of its own file, which is where a mistake points.

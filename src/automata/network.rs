@@ -21,6 +21,8 @@ pub struct Network {
     pub edges: Vec<Edge>,
     /// The global integer constants.
     pub constants: Vec<(String, i32)>,
+    /// If there are priorities, that of internal transitions and of the channels which have none.
+    pub default_priority: Option<u32>,
 }
 
 #[derive(Clone, Debug)]
@@ -28,6 +30,9 @@ pub struct Channel {
     pub name: String,
     pub urgent: bool,
     pub broadcast: bool,
+    pub priority: Option<u32>,
+    /// If the model has only the sending (or else receiving) side, and that moves without a partner.
+    pub lone_side: Option<bool>,
 }
 
 #[derive(Debug)]
@@ -35,6 +40,7 @@ pub struct Process {
     pub name: String,
     /// The cell of the state that holds this process's location.
     pub cell: usize,
+    pub priority: u32,
     pub locations: Vec<Location>,
 }
 

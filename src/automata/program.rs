@@ -260,6 +260,7 @@ pub struct Cell {
     pub name: String,
     pub range: Range,
     pub initial: i32,
+    pub meta: bool,
 }
 
 /// All that expressions need in order to run.

@@ -2,9 +2,6 @@ use super::analysis::ClockBound;
 use super::testing::Model;
 use super::*;
 
-struct Everything;
-impl Filter for Everything {}
-
 /// The successors of the initial state, each as its non-zero cells and its zone.
 fn successors(model: &Model) -> Result<Vec<(String, Zone<i32>)>, String> {
     let network = model.try_load().map_err(|error| error.to_string())?;
@@ -20,7 +17,7 @@ fn successors(model: &Model) -> Result<Vec<(String, Zone<i32>)>, String> {
         ));
     };
     stepper
-        .successors(&network, (&state, &zone), &Everything, visit)
+        .successors(&network, (&state, &zone), &Everything { delays: true }, visit)
         .map_err(|invalid| network.source.locate(*invalid).to_string())?;
     Ok(found)
 }

@@ -20,6 +20,7 @@ pub struct Document {
     pub templates: Vec<Template>,
     pub system: Vec<Declaration>,
     pub system_region: Region,
+    pub queries: Vec<Text>,
 }
 
 pub struct Template {
@@ -38,6 +39,7 @@ pub struct Location {
     pub comment: String,
 }
 
+#[derive(Clone)]
 pub struct Edge {
     pub source: usize,
     pub target: usize,
@@ -66,7 +68,13 @@ pub fn read(source: &Source) -> Result<Document, Mistake> {
         return Err(Mistake::new(root.range(), "this is not an UPPAAL model: its root element is not <nta>"));
     }
     let root_region = root.range().into();
-    let mut document = Document { declarations: vec![], templates: vec![], system: vec![], system_region: root_region };
+    let mut document = Document {
+        declarations: vec![],
+        templates: vec![],
+        system: vec![],
+        system_region: root_region,
+        queries: vec![],
+    };
     for child in root.children().filter(Node::is_element) {
         match child.tag_name().name() {
             "declaration" => document.declarations.extend(Parser::whole(&text_of(child), Parser::declarations)?),
@@ -75,7 +83,10 @@ pub fn read(source: &Source) -> Result<Document, Mistake> {
                 document.system.extend(Parser::whole(&text_of(child), Parser::declarations)?);
                 document.system_region = child.range().into();
             }
-            "queries" | "imports" => {}
+            "queries" => {
+                document.queries.extend(child.descendants().filter(|node| node.has_tag_name("formula")).map(text_of))
+            }
+            "imports" => {}
             "lsc" => return Err(Mistake::new(child.range(), "live sequence charts (<lsc>) are not supported")),
             _ => return Err(unknown_element(child)),
         }
@@ -88,12 +99,14 @@ fn template(node: Node) -> Result<Template, Mistake> {
     let name = name_of(node)?.ok_or_else(|| Mistake::new(node.range(), "this template has no <name>"))?;
     let mut ids = FxHashMap::default();
     let mut locations = Vec::new();
-    for child in node.children().filter(|child| child.has_tag_name("location") || child.has_tag_name("branchpoint")) {
+    // Branchpoints are numbered after the locations.
+    let tagged = |tag: &'static str| node.children().filter(move |child| child.has_tag_name(tag));
+    for child in tagged("location").chain(tagged("branchpoint")) {
         let id = attribute(child, "id")?;
-        if ids.insert(id, locations.len()).is_some() {
+        if ids.insert(id, ids.len()).is_some() {
             return Err(Mistake::new(child.range(), format!("the id `{id}` is used twice")));
         }
-        locations.push(location(child, id)?);
+        locations.extend(child.has_tag_name("location").then(|| location(child, id)).transpose()?);
     }
     let referenced = |parent: Node, tag: &str| {
         let missing = || Mistake::new(parent.range(), format!("this {} has no <{tag}>", parent.tag_name().name()));
@@ -103,7 +116,7 @@ fn template(node: Node) -> Result<Template, Mistake> {
             || Mistake::new(child.range(), format!("template `{}` has no location with id `{id}`", name.text));
         ids.get(id).copied().ok_or_else(unknown)
     };
-    let edges = node.children().filter(|child| child.has_tag_name("transition")).map(|child| {
+    let edges = tagged("transition").map(|child| {
         only_children(child, &["source", "target", "label", "nail"])?;
         only_labels(child, &["select", "guard", "synchronisation", "assignment"])?;
         Ok(Edge {
@@ -117,20 +130,46 @@ fn template(node: Node) -> Result<Template, Mistake> {
             region: child.range().into(),
         })
     });
+    let initial = Some(referenced(node, "init")?).filter(|&initial| initial < locations.len());
     Ok(Template {
         parameters: Parser::whole(&optional_text(child(node, "parameter")?), Parser::parameters)?,
         declarations: Parser::whole(&optional_text(child(node, "declaration")?), Parser::declarations)?,
-        edges: edges.collect::<Result<_, Mistake>>()?,
-        initial: referenced(node, "init")?,
+        edges: through_branchpoints(edges.collect::<Result<_, Mistake>>()?, locations.len())?,
+        initial: initial.ok_or_else(|| Mistake::new(name.region, "a template cannot start in a branchpoint"))?,
         locations,
         name,
     })
 }
 
-fn location(node: Node, id: &str) -> Result<Location, Mistake> {
-    if node.has_tag_name("branchpoint") {
-        return Err(Mistake::new(node.range(), "probabilistic branches (<branchpoint>) are not supported"));
+/// Joins each edge into a branchpoint with each edge out of it. Symbolically a branch is a free choice.
+fn through_branchpoints(edges: Vec<Edge>, locations: usize) -> Result<Vec<Edge>, Mistake> {
+    let (edges, branches): (Vec<Edge>, Vec<Edge>) = edges.into_iter().partition(|edge| edge.source < locations);
+    let mut whole = Vec::new();
+    for edge in edges {
+        for branch in branches.iter().filter(|branch| branch.source == edge.target) {
+            if branch.target >= locations
+                || !branch.guard.is_empty()
+                || (branch.synchronisation.is_some() && edge.synchronisation.is_some())
+            {
+                return Err(Mistake::new(
+                    branch.region,
+                    "a branch with a guard, a second synchronisation or another branchpoint as its target is not supported",
+                ));
+            }
+            whole.push(Edge {
+                target: branch.target,
+                selects: [&edge.selects[..], &branch.selects].concat(),
+                synchronisation: edge.synchronisation.clone().or(branch.synchronisation.clone()),
+                updates: [&edge.updates[..], &branch.updates].concat(),
+                ..edge.clone()
+            });
+        }
+        whole.extend((edge.target < locations).then_some(edge));
     }
+    Ok(whole)
+}
+
+fn location(node: Node, id: &str) -> Result<Location, Mistake> {
     only_children(node, &["name", "label", "urgent", "committed"])?;
     only_labels(node, &["invariant"])?;
     let urgency = match (child(node, "committed")?, child(node, "urgent")?) {

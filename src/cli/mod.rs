@@ -13,6 +13,7 @@ mod run;
 mod serve;
 mod simulate;
 mod summary;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -46,6 +47,8 @@ enum Command {
     Init(init::Arguments),
     /// Be a reference device on a rig's links
     Device(device::Arguments),
+    /// Answer queries about a model
+    Verify(verify::Arguments),
     /// Run the railway alone, with no device
     Simulate(simulate::Arguments),
     /// Run the daemon
@@ -79,6 +82,7 @@ fn dispatch() -> Exit {
         Command::Init(arguments) => init::execute(&arguments, output),
         Command::Device(arguments) => device::execute(arguments),
         Command::Simulate(arguments) => simulate::execute(&arguments, output),
+        Command::Verify(arguments) => verify::execute(&arguments, output),
         Command::Serve(arguments) => serve::execute(arguments, output),
         Command::Ctl(arguments) => ctl::execute(arguments, output),
         Command::Doctor(arguments) => doctor::execute(&arguments, output),

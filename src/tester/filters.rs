@@ -55,7 +55,8 @@ impl Filter for OneAction<'_> {
     fn moves_alone(&self, channel: ChannelId, sends: bool) -> bool {
         // A broadcast needs no listener, and the device's own listeners must still hear it.
         let needs_partner = !self.specification.network.channels[channel as usize].broadcast;
-        (self.specification.open[self.action] || (self.device_alone && needs_partner))
+        self.device_alone
+            && needs_partner
             && sends == (self.specification.actions[self.action].direction == Direction::Output)
     }
 
@@ -104,10 +105,6 @@ impl Filter for Inputs<'_> {
             1 => range.highest,
             _ => random.random_range(range.values()),
         }))
-    }
-
-    fn moves_alone(&self, channel: ChannelId, sends: bool) -> bool {
-        !sends && self.specification.action_of(channel).is_some_and(|action| self.specification.open[action])
     }
 
     fn delays(&self) -> bool {

@@ -54,8 +54,6 @@ pub struct Specification {
     pub(super) partition: Partition,
     /// For each channel, its action if it is observable.
     action_of: Vec<Option<ActionId>>,
-    /// For each action, whether the model leaves out the environment's half, which then allows anything.
-    pub(super) open: Vec<bool>,
     /// For each edge.
     pub(super) pins: Vec<Vec<Pin>>,
     pub(super) may_be_internal: Vec<bool>,
@@ -63,17 +61,17 @@ pub struct Specification {
 }
 
 impl Specification {
-    pub fn new(network: Network, actions: Vec<Action>, settings: Settings) -> Self {
+    pub fn new(mut network: Network, actions: Vec<Action>, settings: Settings) -> Self {
         let mut action_of = vec![None; network.channels.len()];
         let mut pins = vec![Vec::new(); network.edges.len()];
-        let mut open = Vec::new();
         for (id, action) in actions.iter().enumerate() {
             action_of[action.channel as usize] = Some(id);
             let environment_sends = action.direction == Direction::Input;
             let is_heard_anyway = !environment_sends && network.channels[action.channel as usize].broadcast;
-            open.push(
-                !is_heard_anyway && !network.edges.iter().any(|edge| edge.may_use(action.channel, environment_sends)),
-            );
+            // Where the model leaves out the environment's half, the environment allows anything.
+            if !is_heard_anyway && !network.edges.iter().any(|edge| edge.may_use(action.channel, environment_sends)) {
+                network.channels[action.channel as usize].lone_side = Some(!environment_sends);
+            }
             for (edge, pins) in pins.iter_mut().enumerate() {
                 let uses = [true, false].iter().any(|&sends| network.edges[edge].may_use(action.channel, sends));
                 if uses && !action.cells.is_empty() && !network.edges[edge].selects.is_empty() {
@@ -95,18 +93,7 @@ impl Specification {
             .collect();
         let may_be_input = edges.map(|edge| directions(edge).any(|d| d == Some(Direction::Input))).collect();
         let partition = Partition::new(&network, &actions, &may_be_internal);
-        Self {
-            network,
-            actions,
-            settings,
-            key_states: None,
-            partition,
-            action_of,
-            open,
-            pins,
-            may_be_internal,
-            may_be_input,
-        }
+        Self { network, actions, settings, key_states: None, partition, action_of, pins, may_be_internal, may_be_input }
     }
 
     #[inline]

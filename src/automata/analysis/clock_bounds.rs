@@ -20,9 +20,13 @@ pub struct ClockBound {
 }
 
 #[derive(Clone, Default)]
-struct Bounds(BTreeMap<u32, ClockBound>);
+pub struct Bounds(BTreeMap<u32, ClockBound>);
 
 impl Bounds {
+    pub fn into_list(self) -> Vec<ClockBound> {
+        self.0.into_values().collect()
+    }
+
     /// Tells whether anything rose.
     fn raise(&mut self, new: ClockBound) -> bool {
         let before = self.0.get(&new.clock).copied();
@@ -37,7 +41,7 @@ impl Bounds {
     }
 
     /// With `also_negated`, what matters is also when the conditions do not hold.
-    fn add(&mut self, program: &Program, ranges: &Ranges, conditions: &[Condition], also_negated: bool) {
+    pub fn add(&mut self, program: &Program, ranges: &Ranges, conditions: &[Condition], also_negated: bool) {
         for condition in conditions {
             let Condition::Clock { constraint, .. } = condition else { continue };
             let [left, right] = [&constraint.left, &constraint.right].map(|clock| ranges.addresses(program, clock));
@@ -55,18 +59,20 @@ impl Bounds {
 }
 
 pub fn annotate(network: &mut Network, ranges: &Ranges) {
-    let Network { program, processes, edges, channels, .. } = network;
+    let Network { program, processes, edges, channels, default_priority, .. } = network;
+    // A transition that cannot be taken lets those of a lower priority through.
+    let has_priorities = default_priority.is_some();
     for process in processes {
         let mut bounds = vec![Bounds::default(); process.locations.len()];
         let mut incoming = vec![Vec::new(); process.locations.len()];
         for (location, bounds) in process.locations.iter().zip(&mut bounds) {
-            bounds.add(program, ranges, &location.invariant, false);
+            bounds.add(program, ranges, &location.invariant, has_priorities);
             for edge in location.outgoing.iter().map(|&edge| &edges[edge]) {
                 // A broadcast passes a process by exactly when its guard does not hold.
                 let hears_broadcast = edge.sync.as_ref().is_some_and(|sync| {
                     !sync.sends && sync.channels.clone().any(|channel| channels[channel as usize].broadcast)
                 });
-                bounds.add(program, ranges, &edge.guard, hears_broadcast);
+                bounds.add(program, ranges, &edge.guard, hears_broadcast || has_priorities);
                 incoming[edge.target].push((edge.source, certain_resets(program, edge)));
             }
         }
@@ -81,7 +87,7 @@ pub fn annotate(network: &mut Network, ranges: &Ranges) {
             }
         }
         for (location, bounds) in process.locations.iter_mut().zip(bounds) {
-            location.clock_bounds = bounds.0.into_values().collect();
+            location.clock_bounds = bounds.into_list();
         }
     }
 }

@@ -4,10 +4,12 @@ mod carried;
 mod clock_bounds;
 mod effects;
 mod ranges;
+mod verification;
 
 pub use carried::Carried;
 pub use clock_bounds::ClockBound;
 pub use effects::Effects;
+pub use verification::{Difference, Needs};
 
 use self::ranges::Ranges;
 use super::network::{Condition, Network};

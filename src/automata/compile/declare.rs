@@ -7,7 +7,7 @@ use super::{Compiled, Compiler};
 use crate::automata::network::Channel;
 use crate::automata::program::{Cell, Place, Range, Space};
 use crate::automata::syntax::ast::{self, Declaration, Expression, Initialiser, Name};
-use crate::input::Mistake;
+use crate::input::{Mistake, Region};
 
 /// A zone over this many clocks takes 8 MB.
 const MAX_CLOCKS: usize = 1_000;
@@ -29,8 +29,27 @@ impl Compiler {
             }
             Declaration::Function(function) => self.declare_function(function),
             Declaration::Instantiation(instantiation) => Err(outside_system(&instantiation.name)),
-            Declaration::System(processes) => Err(outside_system(&processes[0])),
+            Declaration::System(processes) => Err(outside_system(&processes[0].0)),
+            Declaration::ChannelPriorities(channels, region) => self.rank_channels(channels, *region),
         }
+    }
+
+    fn rank_channels(&mut self, channels: &[(Option<Expression>, u32)], region: Region) -> Compiled<()> {
+        let default = channels.iter().find(|(channel, _)| channel.is_none()).map_or(0, |&(_, rank)| rank);
+        if self.default_priority.replace(default).is_some() {
+            return Err(Mistake::new(region, "a model can have only one `chan priority`"));
+        }
+        for (channel, rank) in channels.iter().filter_map(|(channel, rank)| Some((channel.as_ref()?, *rank))) {
+            match self.operand(channel)? {
+                Operand::Place(Variable { place, kind, .. }) if let Some((Space::Channel, first)) = place.fixed() => {
+                    self.channels[first as usize..][..kind.cells() as usize]
+                        .iter_mut()
+                        .for_each(|channel| channel.priority = Some(rank));
+                }
+                _ => return Err(Mistake::new(channel.region, "expected a channel, or an array of them")),
+            }
+        }
+        Ok(())
     }
 
     fn declare_variable(&mut self, variable: &ast::Variable) -> Compiled<()> {
@@ -57,7 +76,10 @@ impl Compiler {
             }
             self.constants.extend(values.iter().map(|values| (name.text.clone(), values[0])));
         }
-        self.define_data(name, kind, prefixes.constant, values)
+        let first = self.program.state.len();
+        self.define_data(name, kind, prefixes.constant, values)?;
+        self.program.state[first..].iter_mut().for_each(|cell| cell.meta = prefixes.meta);
+        Ok(())
     }
 
     /// Defines a constant, or a variable of the state.
@@ -93,7 +115,7 @@ impl Compiler {
         kind.each_cell(&format!("{}{}", self.prefix, name.text), &mut |name, kind| {
             let range = kind.range(constant);
             let initial = if range.contains(0) { 0 } else { range.lowest };
-            cells.push(Cell { name: name.to_owned(), range, initial });
+            cells.push(Cell { name: name.to_owned(), range, initial, meta: false });
         });
         Ok(place)
     }
@@ -114,9 +136,13 @@ impl Compiler {
             _ => Place::at(Space::Channel, self.channels.len() as u32),
         };
         kind.each_cell(&format!("{}{}", self.prefix, name.text), &mut |name, kind| match *kind {
-            Type::Channel { urgent, broadcast } => {
-                self.channels.push(Channel { name: name.to_owned(), urgent, broadcast })
-            }
+            Type::Channel { urgent, broadcast } => self.channels.push(Channel {
+                name: name.to_owned(),
+                urgent,
+                broadcast,
+                priority: None,
+                lone_side: None,
+            }),
             _ => self.clocks.push(name.to_owned()),
         });
         if self.clocks.len() > MAX_CLOCKS + 1 {

@@ -106,6 +106,8 @@ impl Compiler {
             Kind::Number(value) => Expr::Constant(*value),
             Kind::Name(name) => return self.named(name, region),
             Kind::Index(array, index) => return self.element(array, index),
+            Kind::Field(owner, member) if self.family_of(owner).is_some() => return self.member(owner, member),
+            Kind::Method(owner, name, arguments) => return self.method(owner, name, arguments),
             Kind::Field(owner, field) => return self.field(owner, field),
             Kind::Call(name, arguments) => return self.call(name, arguments, region),
             Kind::Conditional(parts) => return self.conditional(parts),
@@ -122,6 +124,9 @@ impl Compiler {
             }
             Kind::Or(operands) => {
                 Expr::any(operands.iter().map(|operand| self.integer(operand)).collect::<Compiled<_>>()?)
+            }
+            Kind::Quantified(quantifier, binding, body) if self.in_query => {
+                self.unrolled(*quantifier, binding, body)?
             }
             Kind::Quantified(quantifier, binding, body) => self.in_scope(|compiler| {
                 let range = compiler.domain(&binding.domain)?;

@@ -7,16 +7,9 @@ use super::{Compiled, Compiler};
 use crate::automata::analysis::Effects;
 use crate::automata::network::{ClockConstraint, Condition};
 use crate::automata::program::{BinaryOp, Expr, Place, Quantifier, Space, UnaryOp};
+use crate::automata::query::Formula;
 use crate::automata::syntax::ast::{Expression, ExpressionKind as Kind};
 use crate::input::{Mistake, Region};
-
-/// A condition with its negations pushed down to the comparisons.
-enum Formula {
-    Data(Expr),
-    Clock(ClockConstraint),
-    All(Vec<Formula>),
-    Any(Vec<Formula>),
-}
 
 /// `added − subtracted + offset`, where the first two are clocks.
 struct Difference {
@@ -35,26 +28,22 @@ impl Compiler {
     }
 
     /// The formula for `expression`, or with `positive` false, for its negation.
-    fn formula(&mut self, expression: &Expression, positive: bool) -> Compiled<Formula> {
+    pub(super) fn formula(&mut self, expression: &Expression, positive: bool) -> Compiled<Formula> {
         let join =
             |conjunction: bool, parts| if conjunction == positive { Formula::All(parts) } else { Formula::Any(parts) };
         let region = expression.region;
         match &expression.kind {
             _ if !self.mentions_clock(expression) => self.data(expression, positive),
+            Kind::Name(name) if self.is_deadlock(name) => Ok(Formula::Deadlock(positive)),
             Kind::Unary(UnaryOp::Not, operand) => self.formula(operand, !positive),
             kind @ (Kind::And(operands) | Kind::Or(operands)) => {
                 let parts = operands.iter().map(|operand| self.formula(operand, positive));
                 Ok(join(matches!(kind, Kind::And(_)), parts.collect::<Compiled<_>>()?))
             }
-            Kind::Quantified(quantifier @ (Quantifier::ForAll | Quantifier::Exists), binding, body) => {
-                let parts = self.domain(&binding.domain)?.values().map(|value| {
-                    self.in_scope(|compiler| {
-                        compiler.scopes.define(&binding.name, Symbol::Constant(value))?;
-                        compiler.formula(body, positive)
-                    })
-                });
-                Ok(join(*quantifier == Quantifier::ForAll, parts.collect::<Compiled<_>>()?))
-            }
+            Kind::Quantified(quantifier @ (Quantifier::ForAll | Quantifier::Exists), binding, body) => Ok(join(
+                *quantifier == Quantifier::ForAll,
+                self.for_each_value(binding, |it| it.formula(body, positive))?,
+            )),
             Kind::Binary(op, left, right) if let Some(opposite) = opposite(*op) => {
                 let (left, right) = (self.difference(left)?, self.difference(right)?);
                 Ok(comparison(if positive { *op } else { opposite }, left.plus(right.negated(region), region)?, region))
@@ -68,17 +57,22 @@ impl Compiler {
         Ok(Formula::Data(if positive { expr } else { expr.negated() }))
     }
 
+    fn is_deadlock(&self, name: &str) -> bool {
+        self.in_query && name == "deadlock"
+    }
+
     fn mentions_clock(&self, expression: &Expression) -> bool {
+        let is_clock = |symbol: Option<&Symbol>| matches!(symbol, Some(Symbol::Variable(it)) if matches!(it.kind.innermost(), Type::Clock));
         match &expression.kind {
-            Kind::Name(name) => matches!(
-                self.scopes.find(name),
-                Some(Symbol::Variable(variable)) if matches!(variable.kind.innermost(), Type::Clock)
-            ),
+            Kind::Name(name) => self.is_deadlock(name) || is_clock(self.scopes.find(name)),
+            Kind::Field(owner, name) => {
+                is_clock(self.family_of(owner).and_then(|family| self.symbol_in_family(family, &name.text)))
+            }
             Kind::Index(inner, _) | Kind::Unary(_, inner) | Kind::Quantified(_, _, inner) => self.mentions_clock(inner),
             Kind::Binary(_, left, right) => self.mentions_clock(left) || self.mentions_clock(right),
             Kind::And(operands) | Kind::Or(operands) => operands.iter().any(|operand| self.mentions_clock(operand)),
             Kind::Conditional(parts) => parts.iter().any(|part| self.mentions_clock(part)),
-            Kind::Number(_) | Kind::Field(..) | Kind::Call(..) | Kind::Assign { .. } => false,
+            Kind::Number(_) | Kind::Call(..) | Kind::Method(..) | Kind::Assign { .. } => false,
         }
     }
 
@@ -164,6 +158,8 @@ fn flatten(formula: Formula, only_if: Option<&Expr>, out: &mut Vec<Condition>, r
             expr => out.push(Condition::Data(expr)),
         },
         Formula::Clock(constraint) => out.push(Condition::Clock { constraint, only_if: only_if.cloned() }),
+        // Only queries know the word.
+        Formula::Deadlock(_) => {}
         Formula::All(parts) => parts.into_iter().try_for_each(|part| flatten(part, only_if, out, region))?,
         Formula::Any(parts) => {
             let mut tests: Vec<Expr> = only_if.cloned().into_iter().collect();

@@ -5,11 +5,12 @@ mod expression;
 mod formula;
 mod function;
 mod process;
+mod query;
 mod scope;
 mod system;
 mod types;
 
-use self::scope::Scopes;
+use self::scope::{Scope, Scopes};
 use super::eval::Memory;
 use super::network::{Channel, Edge, Network, Process};
 use super::program::{Expr, Program};
@@ -35,9 +36,13 @@ pub struct Compiler {
     edges: Vec<Edge>,
     constants: Vec<(String, i32)>,
     overrides: Vec<(String, i32)>,
+    default_priority: Option<u32>,
     scopes: Scopes,
+    /// Each process's own names, for queries.
+    process_scopes: Vec<Scope>,
     /// `Train(1).` while that process is compiled.
     prefix: String,
+    in_query: bool,
     work: u64,
     depth: usize,
     /// The greatest depth reached in the function being compiled.
@@ -55,8 +60,11 @@ impl Compiler {
             edges: Vec::new(),
             constants: Vec::new(),
             overrides: overrides.to_vec(),
+            default_priority: None,
             scopes: Scopes::new(),
+            process_scopes: Vec::new(),
             prefix: String::new(),
+            in_query: false,
             work: 0,
             depth: 0,
             deepest: 0,
@@ -71,9 +79,23 @@ impl Compiler {
         self.pure_integer(expression)
     }
 
+    pub fn has_constant(&self, name: &str) -> bool {
+        self.constants.iter().any(|(known, _)| known == name)
+    }
+
     pub fn finish(self, source: &Source) -> Compiled<Network> {
-        let Self { program, clocks, channels, processes, edges, constants, .. } = self;
-        let mut network = Network { source: source.clone(), program, clocks, channels, processes, edges, constants };
+        let Self { program, clocks, channels, processes, edges, constants, default_priority, .. } = self;
+        let default_priority = default_priority.or(processes.iter().any(|process| process.priority > 0).then_some(0));
+        let mut network = Network {
+            source: source.clone(),
+            program,
+            clocks,
+            channels,
+            processes,
+            edges,
+            constants,
+            default_priority,
+        };
         analysis::annotate(&mut network)?;
         step::check_initial_state(&network)?;
         Ok(network)

@@ -13,12 +13,17 @@ use crate::automata::xml;
 use crate::input::Mistake;
 
 impl Compiler {
-    pub(super) fn process(&mut self, name: String, template: &xml::Template, actuals: Vec<Actual>) -> Compiled<()> {
+    pub(super) fn process(
+        &mut self,
+        (name, priority): (String, u32),
+        template: &xml::Template,
+        actuals: Vec<Actual>,
+    ) -> Compiled<()> {
         self.spend((template.locations.len() + template.edges.len()) as u64, template.name.region)?;
         self.prefix = format!("{name}.");
         let cell = self.program.state.len();
         let range = Range::new(0, template.locations.len() as i32 - 1);
-        self.program.state.push(Cell { name: name.clone(), range, initial: template.initial as i32 });
+        self.program.state.push(Cell { name: name.clone(), range, initial: template.initial as i32, meta: false });
         self.in_scope(|compiler| {
             for (parameter, actual) in template.parameters.iter().zip(actuals) {
                 match actual {
@@ -37,7 +42,8 @@ impl Compiler {
                 let edge = compiler.in_scope(|compiler| compiler.edge(edge))?;
                 compiler.edges.push(edge);
             }
-            compiler.processes.push(Process { name, cell, locations });
+            compiler.processes.push(Process { name, cell, priority, locations });
+            compiler.process_scopes.push(compiler.scopes.innermost().clone());
             Ok(())
         })?;
         self.prefix.clear();

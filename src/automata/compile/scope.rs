@@ -69,8 +69,12 @@ impl Scopes {
         self.0.push(Scope::default());
     }
 
-    pub fn close(&mut self) -> Scope {
-        self.0.pop().unwrap_or_default()
+    pub fn close(&mut self) {
+        self.0.pop();
+    }
+
+    pub fn innermost(&self) -> &Scope {
+        &self.0[self.0.len() - 1]
     }
 
     pub fn is_global(&self) -> bool {

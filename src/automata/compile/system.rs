@@ -68,7 +68,7 @@ impl Compiler {
                     Maker::Instantiation(instantiation).register(&instantiation.name, &mut makers)?;
                 }
                 Declaration::System(names) if line.is_some() => {
-                    return Err(Mistake::new(names[0].region, "a second `system` line"));
+                    return Err(Mistake::new(names[0].0.region, "a second `system` line"));
                 }
                 Declaration::System(names) => line = Some(names),
                 _ => self.declare(declaration)?,
@@ -79,17 +79,17 @@ impl Compiler {
                 .hint("list the processes: `system A, B;`")
         })?;
         let mut listed = FxHashSet::default();
-        for name in line {
+        for (name, priority) in line {
             if !listed.insert(&name.text) {
                 return Err(Mistake::new(name.region, format!("`{}` is listed twice", name.text)));
             }
-            self.family(name, &makers)?;
+            self.family(name, *priority, &makers)?;
         }
         Ok(())
     }
 
     /// One process for each combination of the free parameters' values.
-    fn family(&mut self, name: &Name, makers: &Makers) -> Compiled<()> {
+    fn family(&mut self, name: &Name, priority: u32, makers: &Makers) -> Compiled<()> {
         let maker = Maker::find(name, makers)?;
         let mut free: Vec<(Range, bool)> = Vec::new();
         for declared in maker.parameters() {
@@ -124,7 +124,7 @@ impl Compiler {
             let (template, actuals) = self.bind(maker, actuals.collect(), makers)?;
             let values: Vec<String> = values.iter().map(i32::to_string).collect();
             let name = if free.is_empty() { name.text.clone() } else { format!("{}({})", name.text, values.join(",")) };
-            self.process(name, template, actuals)?;
+            self.process((name, priority), template, actuals)?;
         }
         Ok(())
     }

@@ -4,6 +4,7 @@
 
 mod moves;
 mod offers;
+mod property;
 mod rules;
 
 use self::moves::Moves;
@@ -41,6 +42,17 @@ pub trait Filter {
     }
 }
 
+/// Every transition.
+pub struct Everything {
+    pub delays: bool,
+}
+
+impl Filter for Everything {
+    fn delays(&self) -> bool {
+        self.delays
+    }
+}
+
 /// One successor. It borrows the stepper's buffers, so copy what must last.
 pub struct Step<'a, B> {
     /// The sender first, then the receivers.
@@ -50,6 +62,35 @@ pub struct Step<'a, B> {
     pub zone: &'a mut Zone<B>,
     /// The clock constraints under which the transition is taken.
     pub guard: &'a [Constraint<B>],
+    /// Each clock that is set and its new value, in order.
+    pub resets: &'a [(usize, i64)],
+    invariant: &'a [Constraint<B>],
+}
+
+impl<B: Bound> Step<'_, B> {
+    /// What the clocks must meet before the transition: its guard, and what the next state's invariant asks of them.
+    pub fn enabling(&self) -> Vec<Constraint<B>> {
+        let before = |clock: usize| {
+            self.resets.iter().rev().find(|reset| reset.0 == clock).map_or((clock, 0), |&(_, value)| (0, value))
+        };
+        let asked = self.invariant.iter().map(|constraint| {
+            let ((left, added), (right, taken)) = (before(constraint.left), before(constraint.right));
+            Constraint { left, right, bound: constraint.bound.plus(B::at_most(taken - added)) }
+        });
+        self.guard.iter().copied().chain(asked).collect()
+    }
+
+    /// That of the channel counts first, and then the highest of the processes'.
+    fn priority(&self, network: &Network) -> Priority {
+        priority(network, self.channel, self.edges.iter().map(|&edge| network.edges[edge].process))
+    }
+}
+
+type Priority = (Option<u32>, Option<u32>);
+
+fn priority(network: &Network, channel: Option<ChannelId>, processes: impl Iterator<Item = ProcessId>) -> Priority {
+    let of_channel = channel.and_then(|channel| network.channels[channel as usize].priority);
+    (of_channel.or(network.default_priority), processes.map(|process| network.processes[process].priority).max())
 }
 
 /// Holds the buffers of the successor function. Once they have grown, it does not allocate.
@@ -79,25 +120,79 @@ impl<B: Bound> Stepper<B> {
         filter: &impl Filter,
         mut visit: impl FnMut(Step<'_, B>),
     ) -> Result<(), Invalid> {
-        self.load(state);
-        self.offers.collect(network, &mut self.rules, (&mut self.state, zone), filter)?;
-        self.moves.combine(network, &self.offers, filter)?;
+        if network.default_priority.is_none() {
+            return self.unranked_successors(network, (state, zone), filter, visit);
+        }
+        let mut rivals: Vec<(Priority, Vec<Constraint<B>>)> = Vec::new();
+        self.unranked_successors(network, (state, zone), &Everything { delays: false }, |step| {
+            rivals.push((step.priority(network), step.enabling()))
+        })?;
+        self.find_moves(network, (state, zone), filter)?;
         for index in 0..self.moves.len() {
-            self.zone.clone_from(zone);
-            if self.zone.constrain_all(self.moves.guard(index)) {
-                self.state.copy_from_slice(state);
-                if self.fire(network, index, filter.delays())? {
-                    let (channel, guard) = (self.moves.channel(index), self.moves.guard(index));
-                    visit(Step { edges: &self.edges, channel, state: &self.state, zone: &mut self.zone, guard });
+            let own = priority(
+                network,
+                self.moves.channel(index),
+                self.moves.members(index).iter().map(|&offer| self.offers.all[offer].process),
+            );
+            let mut enabled = zone.clone();
+            let mut pieces: Vec<Zone<B>> =
+                enabled.constrain_all(self.moves.guard(index)).then_some(enabled).into_iter().collect();
+            for (_, rival) in rivals.iter().filter(|(priority, _)| *priority > own) {
+                std::mem::take(&mut pieces).iter().for_each(|piece| piece.subtract(rival, &mut pieces));
+            }
+            for piece in pieces {
+                let guard: Vec<Constraint<B>> = piece.constraints().collect();
+                self.zone = piece;
+                if self.fire(network, index, state, filter.delays())? {
+                    visit(Step { guard: &guard, ..self.step(index) });
                 }
             }
         }
         Ok(())
     }
 
+    #[inline]
+    fn unranked_successors(
+        &mut self,
+        network: &Network,
+        (state, zone): (&[i32], &Zone<B>),
+        filter: &impl Filter,
+        mut visit: impl FnMut(Step<'_, B>),
+    ) -> Result<(), Invalid> {
+        self.find_moves(network, (state, zone), filter)?;
+        for index in 0..self.moves.len() {
+            self.zone.clone_from(zone);
+            if self.zone.constrain_all(self.moves.guard(index)) && self.fire(network, index, state, filter.delays())? {
+                visit(self.step(index));
+            }
+        }
+        Ok(())
+    }
+
+    fn find_moves(
+        &mut self,
+        network: &Network,
+        (state, zone): (&[i32], &Zone<B>),
+        filter: &impl Filter,
+    ) -> Result<(), Invalid> {
+        self.load(state);
+        self.offers.collect(network, &mut self.rules, (&mut self.state, zone), filter)?;
+        self.moves.combine(network, &self.offers, filter)
+    }
+
+    /// The move that has just been fired.
+    #[inline]
+    fn step(&mut self, index: usize) -> Step<'_, B> {
+        let (channel, guard, resets, invariant) =
+            (self.moves.channel(index), self.moves.guard(index), &self.rules.resets, &self.rules.invariant);
+        Step { edges: &self.edges, channel, state: &self.state, zone: &mut self.zone, guard, resets, invariant }
+    }
+
     /// Runs a move's updates on the buffers. Tells whether the state that it leads to exists.
-    fn fire(&mut self, network: &Network, index: usize, delays: bool) -> Result<bool, Invalid> {
+    fn fire(&mut self, network: &Network, index: usize, state: &[i32], delays: bool) -> Result<bool, Invalid> {
+        self.state.copy_from_slice(state);
         self.edges.clear();
+        self.rules.resets.clear();
         for &member in self.moves.members(index) {
             let (id, selected) = self.offers.edge_and_selects(member);
             self.edges.push(id);
@@ -112,6 +207,17 @@ impl<B: Bound> Stepper<B> {
     /// Lets time pass as far as the state allows. Tells whether the state exists.
     pub fn delay(&mut self, network: &Network, state: &[i32], zone: &mut Zone<B>) -> Result<bool, Invalid> {
         self.delay_heeding(network, state, zone, |_| true)
+    }
+
+    /// Whether time could pass in the state that was last delayed.
+    pub fn lets_time_pass(&self) -> bool {
+        self.rules.waits
+    }
+
+    /// Keeps the points that meet a state's invariant. Tells whether there are any.
+    pub fn confine(&mut self, network: &Network, state: &[i32], zone: &mut Zone<B>) -> Result<bool, Invalid> {
+        self.load(state);
+        self.rules.settle(network, &mut self.state, zone, false, |_| true)
     }
 
     /// As [`Self::delay`], but only the invariants and urgency of some processes hold time back.

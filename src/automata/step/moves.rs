@@ -68,7 +68,8 @@ impl<B: Bound> Moves<B> {
                 self.add(offers, None, [index], &[]);
                 continue;
             };
-            let alone = filter.moves_alone(channel, offer.sends);
+            let alone = network.channels[channel as usize].lone_side == Some(offer.sends)
+                || filter.moves_alone(channel, offer.sends);
             if !offer.sends && !alone {
                 continue;
             }

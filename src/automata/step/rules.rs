@@ -2,14 +2,18 @@
 
 use super::offers::each_selection;
 use crate::automata::eval::{Evaluator, Invalid, Memory, invalid};
-use crate::automata::network::{ChannelId, Condition, Edge, Network, ProcessId, Urgency};
+use crate::automata::network::{ChannelId, ClockConstraint, Condition, Edge, Network, ProcessId, Urgency};
 use crate::automata::zone::{Bound, Constraint, Zone};
 use crate::input::Region;
 
 pub struct Rules<B> {
     pub memory: Memory,
     scale: i64,
-    invariant: Vec<Constraint<B>>,
+    /// Of the state last settled, and whether time could pass there.
+    pub invariant: Vec<Constraint<B>>,
+    pub waits: bool,
+    /// The clock assignments since the caller last cleared them.
+    pub resets: Vec<(usize, i64)>,
     /// The urgent channels on offer: channel, whether it is sent, and by whom.
     urgent: Vec<(ChannelId, bool, ProcessId)>,
 }
@@ -18,7 +22,7 @@ impl<B: Bound> Rules<B> {
     pub fn new(network: &Network, scale: i64) -> Self {
         let mut memory = Memory::default();
         memory.fit(&network.program);
-        Self { memory, scale, invariant: Vec::new(), urgent: Vec::new() }
+        Self { memory, scale, invariant: Vec::new(), waits: false, resets: Vec::new(), urgent: Vec::new() }
     }
 
     /// Tells whether the conditions on data hold, and adds those on clocks to `constraints`.
@@ -36,17 +40,25 @@ impl<B: Bound> Rules<B> {
                 Condition::Data(expr) if evaluator.holds(expr)? => {}
                 Condition::Data(_) => return Ok(false),
                 Condition::Clock { only_if: Some(test), .. } if !evaluator.holds(test)? => {}
-                Condition::Clock { constraint, .. } => constraints.push(Constraint {
-                    left: evaluator.address(&constraint.left)? as usize,
-                    right: evaluator.address(&constraint.right)? as usize,
-                    bound: B::new(
-                        scaled::<B>(evaluator.value(&constraint.bound)?, self.scale, constraint.region)?,
-                        constraint.strict,
-                    ),
-                }),
+                Condition::Clock { constraint, .. } => {
+                    constraints.push(evaluated(&mut evaluator, constraint, self.scale)?)
+                }
             }
         }
         Ok(true)
+    }
+
+    pub fn evaluator<'a>(&'a mut self, network: &'a Network, state: &'a mut [i32]) -> Evaluator<'a> {
+        Evaluator::new(&network.program, state, &mut self.memory)
+    }
+
+    pub fn constraint(
+        &mut self,
+        network: &Network,
+        constraint: &ClockConstraint,
+        state: &mut [i32],
+    ) -> Result<Constraint<B>, Invalid> {
+        evaluated(&mut Evaluator::new(&network.program, state, &mut self.memory), constraint, self.scale)
     }
 
     pub fn channel(&mut self, network: &Network, edge: &Edge, state: &mut [i32]) -> Result<Option<ChannelId>, Invalid> {
@@ -71,7 +83,9 @@ impl<B: Bound> Rules<B> {
             evaluator.value(update)?;
         }
         for &(clock, value) in &self.memory.resets {
-            zone.reset(clock as usize, scaled::<B>(value, self.scale, edge.region)?);
+            let (clock, value) = (clock as usize, scaled::<B>(value, self.scale, edge.region)?);
+            zone.reset(clock, value);
+            self.resets.push((clock, value));
         }
         Ok(())
     }
@@ -100,10 +114,11 @@ impl<B: Bound> Rules<B> {
             }
         }
         // An invariant has no lower bounds, so what meets it after a delay has met it all along.
-        if !(frozen || may_be_urgent && self.must_synchronise(network, state, &heeds)?) {
+        self.waits = !(frozen || may_be_urgent && self.must_synchronise(network, state, &heeds)?);
+        if self.waits {
             zone.delay();
         }
-        let exists = zone.constrain_all(&invariant);
+        let exists = invariant.is_empty() || zone.constrain_from_above(&invariant);
         self.invariant = invariant;
         Ok(exists)
     }
@@ -149,4 +164,17 @@ fn scaled<B: Bound>(value: i32, scale: i64, region: Region) -> Result<i64, Inval
         Some(scaled) if scaled.abs() <= B::LARGEST => Ok(scaled),
         _ => Err(invalid(region, format!("the time {value} is past the limit of {}", B::LARGEST / scale))),
     }
+}
+
+#[inline]
+fn evaluated<B: Bound>(
+    evaluator: &mut Evaluator,
+    constraint: &ClockConstraint,
+    scale: i64,
+) -> Result<Constraint<B>, Invalid> {
+    Ok(Constraint {
+        left: evaluator.address(&constraint.left)? as usize,
+        right: evaluator.address(&constraint.right)? as usize,
+        bound: B::new(scaled::<B>(evaluator.value(&constraint.bound)?, scale, constraint.region)?, constraint.strict),
+    })
 }

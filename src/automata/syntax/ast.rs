@@ -22,6 +22,8 @@ pub enum ExpressionKind {
     Index(Box<Expression>, Box<Expression>),
     Field(Box<Expression>, Name),
     Call(Name, Vec<Expression>),
+    /// A call of a process's function, in a query.
+    Method(Box<Expression>, Name, Vec<Expression>),
     Unary(UnaryOp, Box<Expression>),
     Binary(BinaryOp, Box<Expression>, Box<Expression>),
     /// Chains are flat, so a long generated guard is not a deep tree.
@@ -101,8 +103,10 @@ pub enum Declaration {
     Typedef(Variable),
     Function(Function),
     Instantiation(Instantiation),
-    /// The `system` line.
-    System(Vec<Name>),
+    /// The `system` line: each name with its priority.
+    System(Vec<(Name, u32)>),
+    /// `chan priority`: each channel, or `default`, with its priority.
+    ChannelPriorities(Vec<(Option<Expression>, u32)>, Region),
 }
 
 #[derive(Clone, Debug)]
@@ -144,4 +148,20 @@ pub enum Statement {
 pub struct Synchronisation {
     pub channel: Expression,
     pub sends: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Query {
+    /// `A[]` has all paths and all states; `E<>` has neither.
+    Temporal {
+        all_paths: bool,
+        all_states: bool,
+        condition: Expression,
+    },
+    LeadsTo(Expression, Expression),
+    Extremum {
+        greatest: bool,
+        within: Option<Expression>,
+        terms: Vec<Expression>,
+    },
 }

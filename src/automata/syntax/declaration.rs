@@ -1,7 +1,7 @@
 //! Declarations, types and the system definition.
 
 use super::ast::{
-    Declaration, Dimension, Function, Initialiser, Instantiation, Name, Prefixes, TypeKind, TypeSpec, Variable,
+    Declaration, Dimension, Function, Initialiser, Instantiation, Prefixes, TypeKind, TypeSpec, Variable,
 };
 use super::lexer::TokenKind;
 use super::parser::{Parsed, Parser};
@@ -20,7 +20,7 @@ impl Parser<'_> {
                 ("system", _) => declarations.push(self.system()?),
                 // These steer UPPAAL's charts and memory use; the model means the same without them.
                 ("gantt" | "progress", "{") => self.skip_braces()?,
-                ("chan", "priority") => return Err(self.unsupported("channel priorities")),
+                ("chan", "priority") => declarations.push(self.channel_priorities()?),
                 ("before_update" | "after_update", "{") => return Err(self.unsupported(&format!("`{first}` blocks"))),
                 ("process", _) if self.is_name(1) => return Err(self.unsupported("templates written as text (XTA)")),
                 ("dynamic", _) if self.is_name(1) => return Err(self.unsupported("dynamic processes")),
@@ -59,6 +59,21 @@ impl Parser<'_> {
         })?;
         self.require(";")?;
         Ok(declared)
+    }
+
+    /// UPPAAL 3 wrote `int a, b; clock x`, with the type once for each group.
+    pub(super) fn grouped_parameters(&mut self) -> Parsed<Vec<Variable>> {
+        let mut parameters = vec![self.parameter()?];
+        while self.take(",") || self.take(";") {
+            let is_bare = self.is_name(0) && !self.is_name(1) && self.peek_at(1).text != "&";
+            let before = parameters[parameters.len() - 1].clone();
+            parameters.push(if is_bare {
+                self.declarator(&before.base, before.by_reference)?
+            } else {
+                self.parameter()?
+            });
+        }
+        Ok(parameters)
     }
 
     pub(super) fn parameter(&mut self) -> Parsed<Variable> {
@@ -169,12 +184,26 @@ impl Parser<'_> {
 
     fn system(&mut self) -> Parsed<Declaration> {
         self.require("system")?;
-        let processes: Vec<Name> = self.list(Self::name)?;
-        if self.peek().text == "<" {
-            return Err(self.unsupported("process priorities"));
+        self.ranked(Self::name).map(Declaration::System)
+    }
+
+    fn channel_priorities(&mut self) -> Parsed<Declaration> {
+        let region = self.advance().region.to(self.advance().region);
+        let channels =
+            self.ranked(|parser| if parser.take("default") { Ok(None) } else { parser.postfixed().map(Some) })?;
+        Ok(Declaration::ChannelPriorities(channels, region))
+    }
+
+    /// A list up to a semicolon, in which each `<` starts a higher rank.
+    fn ranked<T>(&mut self, mut rule: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<(T, u32)>> {
+        let mut items = Vec::new();
+        for rank in 0.. {
+            items.extend(self.list(&mut rule)?.into_iter().map(|item| (item, rank)));
+            if !self.take("<") {
+                break;
+            }
         }
-        self.require(";")?;
-        Ok(Declaration::System(processes))
+        self.require(";").map(|()| items)
     }
 
     fn skip_braces(&mut self) -> Parsed<()> {

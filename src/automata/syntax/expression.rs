@@ -180,7 +180,12 @@ impl Parser<'_> {
                     parser.require("]")?;
                     Kind::Index(Box::new(operand), Box::new(index))
                 } else if parser.take(".") {
-                    Kind::Field(Box::new(operand), parser.name()?)
+                    let (owner, name) = (Box::new(operand), parser.name()?);
+                    if parser.take("(") {
+                        Kind::Method(owner, name, parser.list_until(")", Self::expression)?)
+                    } else {
+                        Kind::Field(owner, name)
+                    }
                 } else if parser.take("++") || parser.take("--") {
                     increment(operand, symbol, true)
                 } else if symbol == "'" {

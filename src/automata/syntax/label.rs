@@ -5,7 +5,7 @@ use super::parser::{Parsed, Parser};
 
 impl Parser<'_> {
     pub fn parameters(&mut self) -> Parsed<Vec<Variable>> {
-        self.label_list(Self::parameter)
+        if self.at_end() { Ok(Vec::new()) } else { self.grouped_parameters() }
     }
 
     pub fn selects(&mut self) -> Parsed<Vec<Binding>> {

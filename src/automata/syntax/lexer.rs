@@ -16,6 +16,12 @@ impl Text {
         Self { content: content.to_owned(), offsets: (start..).take(content.len() + 1).collect() }
     }
 
+    /// What stands in a region of the file.
+    pub fn excerpt(&self, region: Region) -> String {
+        let index = |offset: u32| self.offsets.partition_point(|&known| known < offset);
+        self.content.get(index(region.start)..index(region.end)).unwrap_or_default().trim().to_owned()
+    }
+
     fn region(&self, start: usize, end: usize) -> Region {
         Region { start: self.offsets[start], end: self.offsets[end] }
     }

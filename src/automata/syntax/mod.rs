@@ -6,6 +6,7 @@ mod expression;
 mod label;
 mod lexer;
 mod parser;
+mod query;
 mod statement;
 
 pub use lexer::Text;

@@ -7,6 +7,8 @@ use std::fmt::Debug;
 /// The tester counts microseconds in `i64`. The verifier counts model units in `i32`, at twice the speed.
 pub trait Bound: Copy + Ord + Debug + Send + 'static {
     const NONE: Self;
+    /// Tighter than any real bound.
+    const LEAST: Self;
     /// `≤ 0`.
     const ZERO: Self;
     /// The largest constant for which no sum along a path through a matrix overflows.
@@ -32,6 +34,7 @@ macro_rules! bound {
     ($integer:ty) => {
         impl Bound for $integer {
             const NONE: Self = <$integer>::MAX;
+            const LEAST: Self = <$integer>::MIN;
             const ZERO: Self = 1;
             const LARGEST: i64 = (<$integer>::MAX >> 4) as i64;
 

@@ -1,5 +1,7 @@
 //! The difference bound matrix and its operations.
 
+use smallvec::SmallVec;
+
 use super::Bound;
 
 /// `left − right` is within `bound`. Clock 0 is always zero.
@@ -79,6 +81,27 @@ impl<B: Bound> Zone<B> {
         constraints.iter().all(|&constraint| self.constrain(constraint))
     }
 
+    /// As [`Self::constrain_all`], but quicker for an invariant: all upper bounds take one pass over the matrix.
+    #[must_use]
+    pub fn constrain_from_above(&mut self, constraints: &[Constraint<B>]) -> bool {
+        let (clocks, is_upper) = (self.clocks, |constraint: &&Constraint<B>| constraint.right == 0);
+        // A negative cycle passes clock 0 once, so it cannot need two of them.
+        if !constraints.iter().all(|&constraint| self.allows(constraint)) {
+            return false;
+        }
+        let (first, rest) = self.bounds.split_at_mut(clocks);
+        for row in rest.chunks_exact_mut(clocks) {
+            let by = |constraint: &Constraint<B>| {
+                if row[constraint.left] == B::NONE { B::NONE } else { row[constraint.left].plus(constraint.bound) }
+            };
+            let highest = constraints.iter().filter(is_upper).map(by).fold(B::NONE, B::min);
+            if highest < row[0] {
+                relax(row, highest, first);
+            }
+        }
+        constraints.iter().filter(|constraint| !is_upper(constraint)).all(|&constraint| self.constrain(constraint))
+    }
+
     /// A new shortest path must take the new edge, so it is `i → left → right → j`. Row `right` cannot change.
     fn tighten(&mut self, Constraint { left, right, bound }: Constraint<B>) {
         let (above, rest) = self.bounds.split_at_mut(right * self.clocks);
@@ -118,25 +141,83 @@ impl<B: Bound> Zone<B> {
         self.bounds.iter().zip(&other.bounds).all(|(outer, inner)| outer >= inner)
     }
 
-    /// Adds to `pieces` the disjoint zones that make up this one without the points that meet all `constraints`.
-    pub fn subtract(&self, constraints: &[Constraint<B>], pieces: &mut Vec<Self>) {
-        let mut inside = self.clone();
-        if !inside.constrain_all(constraints) {
-            return pieces.push(self.clone());
-        }
-        inside.clone_from(self);
-        for &constraint in constraints {
-            let mut outside = inside.clone();
-            if outside.constrain(constraint.complement()) {
-                pieces.push(outside);
-            }
-            inside.tighten_if_looser(constraint);
+    /// Adds every point from which a delay leads into the zone.
+    pub fn rewind(&mut self) {
+        for clock in 1..self.clocks {
+            let least = (1..self.clocks).map(|other| self.bound(other, clock)).fold(B::ZERO, B::min);
+            self.set(0, clock, least);
         }
     }
 
-    fn tighten_if_looser(&mut self, constraint: Constraint<B>) {
-        let allowed = self.constrain(constraint);
-        debug_assert!(allowed);
+    /// Widens the zone as far as guards with these constants cannot tell: Extra⁺ of Behrmann, Bouyer, Larsen and Pelánek.
+    ///
+    /// For each clock, `lower` is the largest `c` in a guard `x ≥ c` and `upper` in `x ≤ c`, or negative for none.
+    pub fn extrapolate(&mut self, lower: &[i64], upper: &[i64]) {
+        let clocks = self.clocks;
+        // Each row that loses a bound must be closed again. The others are still shortest.
+        let mut loosened = SmallVec::<[usize; 32]>::new();
+        let is_past = |bound: B, limit: i64| bound < B::at_most(-limit);
+        let past_upper: SmallVec<[B; 32]> = (0..clocks)
+            .map(|x| if x > 0 && is_past(self.bound(0, x), upper[x]) { B::NONE } else { B::LEAST })
+            .collect();
+        let (first, rest) = self.bounds.split_at_mut(clocks);
+        for (x, row) in (1..).zip(rest.chunks_exact_mut(clocks)) {
+            let most = if is_past(first[x], lower[x]) { B::LEAST } else { B::at_most(lower[x]) };
+            let mut changed = false;
+            row[x] = B::NONE;
+            for (bound, &floor) in row.iter_mut().zip(&past_upper) {
+                let widened = if *bound > most { B::NONE } else { floor.max(*bound) };
+                changed |= widened != *bound;
+                *bound = widened;
+            }
+            loosened.extend((changed && row.iter().any(|&bound| bound != B::NONE)).then_some(x));
+            row[x] = B::ZERO;
+        }
+        for x in (1..clocks).filter(|&x| past_upper[x] == B::NONE) {
+            first[x] = B::new(-upper[x], true).min(B::ZERO);
+        }
+        self.close_rows(&loosened);
+    }
+
+    /// Floyd and Warshall's closure, for when only `rows` can be too loose.
+    fn close_rows(&mut self, rows: &[usize]) {
+        let clocks = self.clocks;
+        for via in 0..clocks {
+            let (above, rest) = self.bounds.split_at_mut(via * clocks);
+            let (onward, below) = rest.split_at_mut(clocks);
+            for &x in rows.iter().filter(|&&x| x != via) {
+                let row = if x < via {
+                    &mut above[x * clocks..][..clocks]
+                } else {
+                    &mut below[(x - via - 1) * clocks..][..clocks]
+                };
+                if row[via] != B::NONE {
+                    relax(row, row[via], onward);
+                }
+            }
+        }
+    }
+
+    /// Keeps the points whose clocks are all whole numbers, as a zone with no strict bound. Tells whether there are any.
+    #[must_use]
+    pub fn keep_whole_points(&mut self) -> bool {
+        let strict: Vec<Constraint<B>> = self.constraints().filter(|constraint| constraint.bound.is_strict()).collect();
+        strict.into_iter().all(|it| self.constrain(Constraint { bound: B::at_most(it.bound.constant() - 1), ..it }))
+    }
+
+    /// Whether time can pass for ever within the zone.
+    pub fn is_unbounded(&self) -> bool {
+        (1..self.clocks).all(|clock| self.bound(clock, 0) == B::NONE)
+    }
+
+    /// Row by row.
+    pub fn bounds(&self) -> &[B] {
+        &self.bounds
+    }
+
+    /// Takes what [`Self::bounds`] gave, of a zone with as many clocks.
+    pub fn restore(&mut self, bounds: impl Iterator<Item = B>) {
+        self.bounds.iter_mut().zip(bounds).for_each(|(own, bound)| *own = bound);
     }
 
     /// The zone as a conjunction.

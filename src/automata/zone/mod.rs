@@ -2,6 +2,7 @@
 
 mod bound;
 mod dbm;
+mod sets;
 #[cfg(test)]
 mod tests;
 

@@ -41,7 +41,7 @@ fn random_constraint<B: Bound>(random: &mut ChaCha8Rng) -> Constraint<B> {
 fn random_operation<B: Bound>(zone: &mut Zone<B>, random: &mut ChaCha8Rng) -> BTreeSet<Point> {
     let (before, clock) = (points(zone), random.random_range(1..3));
     let with = |point: &Point, value| std::array::from_fn(|index| if index == clock { value } else { point[index] });
-    let expected = match random.random_range(0..5) {
+    let expected = match random.random_range(0..7) {
         0 => {
             zone.delay();
             grid()
@@ -57,10 +57,21 @@ fn random_operation<B: Bound>(zone: &mut Zone<B>, random: &mut ChaCha8Rng) -> BT
             zone.free(clock);
             grid().filter(|point| (0..=EDGE * FINE).any(|value| before.contains(&with(point, value)))).collect()
         }
+        3 => {
+            zone.rewind();
+            grid()
+                .filter(|p| (0..=EDGE * FINE).any(|delay| before.contains(&[0, p[1] + delay, p[2] + delay])))
+                .collect()
+        }
         _ => {
             let (constraint, saved) = (random_constraint(random), zone.clone());
             let left: BTreeSet<Point> = before.iter().copied().filter(|point| meets(point, constraint)).collect();
-            assert_eq!(zone.constrain(constraint), !left.is_empty());
+            let mut twin = zone.clone();
+            assert_eq!(
+                [zone.constrain(constraint), twin.constrain_from_above(&[constraint; 2])],
+                [!left.is_empty(); 2]
+            );
+            assert!(left.is_empty() || twin == *zone);
             if left.is_empty() {
                 *zone = saved;
                 return before;
@@ -82,6 +93,16 @@ fn agree_with_point_sets<B: Bound>() {
             let now = points(&zone);
             assert_eq!(coarse(&now), coarse(&expected), "seed {seed}");
             assert_eq!(earlier.includes(&zone), now.is_subset(&points(&earlier)), "seed {seed}");
+
+            let mut wide = zone.clone();
+            let [lower, upper] = [(); 2].map(|()| [0, random.random_range(-1..4), random.random_range(-1..4)]);
+            wide.extrapolate(&lower, &upper);
+            let mut closed = Zone::zero(3);
+            [1, 2].into_iter().for_each(|clock| closed.free(clock));
+            assert!(
+                wide.includes(&zone) && closed.constrain_all(&wide.constraints().collect::<Vec<_>>()) && closed == wide,
+                "seed {seed}"
+            );
 
             let cut = [random_constraint(&mut random), random_constraint(&mut random)];
             let mut pieces = Vec::new();

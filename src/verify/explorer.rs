@@ -1,0 +1,177 @@
+//! The search of the zone graph: breadth first, keeping only the zones that no other includes.
+
+use std::collections::VecDeque;
+
+use super::abstraction::Abstraction;
+use super::store::{Antichains, NONE};
+use super::trace::{Goal, Sketch};
+use super::{Context, Obstacle, Progress, Watch};
+use crate::automata::{Everything, Invalid, Network, Stepper, Zone};
+
+/// The watcher is told after about this many successors.
+const REPORT_EVERY: u32 = 512;
+
+struct Node {
+    parent: u32,
+    state: u32,
+    /// `NONE` once a larger zone has replaced it. The node stays, for the traces that lead through it.
+    slot: u32,
+    expanded: bool,
+}
+
+struct Graph {
+    abstraction: Abstraction,
+    seen: Antichains,
+    nodes: Vec<Node>,
+    waiting: VecDeque<u32>,
+    state: Vec<i32>,
+    pieces: Vec<Zone<i32>>,
+}
+
+impl Graph {
+    #[inline]
+    fn add(&mut self, network: &Network, parent: u32, state: &[i32], zone: &mut Zone<i32>) {
+        self.state.clear();
+        self.state.extend_from_slice(state);
+        self.abstraction.tidy(&mut self.state);
+        let number = self.seen.number(&self.state);
+        // Most successors are known, and that shows before the costly widening too.
+        if self.seen.covers(number, zone) {
+            return;
+        }
+        self.abstraction.widen(network, &self.state, zone, &mut self.pieces);
+        self.insert(parent, number, zone);
+        while let Some(piece) = self.pieces.pop() {
+            if !self.seen.covers(number, &piece) {
+                self.insert(parent, number, &piece);
+            }
+        }
+    }
+
+    fn insert(&mut self, parent: u32, state: u32, zone: &Zone<i32>) {
+        let (id, mut supersedes_work) = (self.nodes.len() as u32, false);
+        let slot = self.seen.insert(state, zone, id, |old| {
+            self.nodes[old as usize].slot = NONE;
+            supersedes_work |= self.nodes[old as usize].expanded;
+        });
+        self.nodes.push(Node { parent, state, slot, expanded: false });
+        // Its successors will replace those of the smaller zone. The sooner they do, the fewer of those are expanded.
+        if supersedes_work { self.waiting.push_front(id) } else { self.waiting.push_back(id) }
+    }
+}
+
+/// Call [`Self::advance`] until it gives false. Each time, `state` and `zone` are a new reachable symbolic state.
+pub struct Explorer {
+    pub stepper: Stepper<i32>,
+    pub state: Vec<i32>,
+    pub zone: Zone<i32>,
+    graph: Graph,
+    current: Option<u32>,
+    explored: u64,
+    unreported: u32,
+}
+
+impl Explorer {
+    pub(super) fn new(network: &Network, abstraction: Abstraction) -> Result<Self, Obstacle> {
+        let (mut stepper, state, mut zone) =
+            (Stepper::new(network, 1), network.initial_state(), Zone::zero(network.clocks.len()));
+        let seen = Antichains::new(network);
+        let mut graph = Graph {
+            abstraction,
+            seen,
+            nodes: Vec::new(),
+            waiting: VecDeque::new(),
+            state: Vec::new(),
+            pieces: Vec::new(),
+        };
+        if stepper.delay(network, &state, &mut zone).map_err(|invalid| Obstacle::BrokenModel(invalid, None))? {
+            graph.add(network, NONE, &state, &mut zone);
+        }
+        Ok(Self { stepper, state, zone, graph, current: None, explored: 0, unreported: REPORT_EVERY })
+    }
+
+    /// Expands the state at hand, and takes the next.
+    pub(super) fn advance(&mut self, context: &mut Context) -> Result<bool, Obstacle> {
+        let network = context.network;
+        self.expand(network).map_err(|invalid| self.broken(network, invalid))?;
+        if self.unreported >= REPORT_EVERY {
+            self.unreported = 0;
+            context.report(self.progress())?;
+        }
+        while let Some(id) = self.graph.waiting.pop_front() {
+            let node = &mut self.graph.nodes[id as usize];
+            if node.slot == NONE {
+                continue;
+            }
+            (node.expanded, self.current) = (true, Some(id));
+            self.graph.seen.states.unpack(node.state, &mut self.state);
+            self.graph.seen.zones.load(node.slot, &mut self.zone);
+            // Widening may have let go of the invariant.
+            if self
+                .stepper
+                .confine(network, &self.state, &mut self.zone)
+                .map_err(|invalid| self.broken(network, invalid))?
+            {
+                (self.explored, self.unreported) = (self.explored + 1, self.unreported + 1);
+                return Ok(true);
+            }
+        }
+        self.current = None;
+        Ok(false)
+    }
+
+    fn expand(&mut self, network: &Network) -> Result<(), Invalid> {
+        let Self { stepper, state, zone, graph, current: Some(parent), unreported, .. } = self else { return Ok(()) };
+        stepper.successors(network, (state, zone), &Everything { delays: true }, |step| {
+            *unreported += 1;
+            graph.add(network, *parent, step.state, step.zone);
+        })
+    }
+
+    pub(super) fn broken(&self, network: &Network, invalid: Invalid) -> Obstacle {
+        let trace =
+            Sketch { states: self.path(), avoiding: None, goal: Goal::Error }.realise(network, self.abstraction()).ok();
+        Obstacle::BrokenModel(invalid, trace)
+    }
+
+    /// The discrete states from the initial one to the one at hand.
+    pub(super) fn path(&self) -> Vec<Vec<i32>> {
+        let Graph { nodes, seen, .. } = &self.graph;
+        let ids =
+            std::iter::successors(self.current, |&id| Some(nodes[id as usize].parent).filter(|&parent| parent != NONE));
+        let mut path: Vec<Vec<i32>> = ids
+            .map(|id| {
+                let mut state = Vec::new();
+                seen.states.unpack(nodes[id as usize].state, &mut state);
+                state
+            })
+            .collect();
+        path.reverse();
+        path
+    }
+
+    pub(super) fn abstraction(&self) -> &Abstraction {
+        &self.graph.abstraction
+    }
+
+    pub(super) fn progress(&self) -> Progress {
+        let Graph { seen, nodes, waiting, .. } = &self.graph;
+        let bytes = seen.bytes() + size_of_val(&nodes[..]) + waiting.capacity() * size_of::<u32>();
+        Progress { explored: self.explored, stored: seen.zones.len(), bytes: bytes as u64 }
+    }
+}
+
+/// Shows `visit` every reachable state, finely enough to tell which transitions cannot be taken.
+pub fn survey(
+    network: &Network,
+    watch: Watch,
+    mut visit: impl FnMut(&mut Explorer) -> Result<(), Invalid>,
+) -> Result<(), Obstacle> {
+    let mut context = Context { network, watch, past: Progress::default(), searches: 0 };
+    let stops = crate::automata::Query::Reach { goal: crate::automata::Formula::Deadlock(true), holds_if_found: true };
+    let mut explorer = Explorer::new(network, Abstraction::new(network, &[&stops], network.clocks.len())?)?;
+    while explorer.advance(&mut context)? {
+        visit(&mut explorer).map_err(|invalid| explorer.broken(network, invalid))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,103 @@
+//! The model checker: answers to queries, each with a concrete trace where one shows it.
+
+mod abstraction;
+mod explorer;
+mod extremum;
+mod liveness;
+mod passage;
+mod replay;
+mod safety;
+mod store;
+#[cfg(test)]
+mod tests;
+mod trace;
+
+pub use explorer::survey;
+pub use extremum::Extreme;
+pub use trace::{Ending, Trace};
+
+use crate::automata::{Invalid, Network, Query};
+
+/// How far a search has got.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Progress {
+    pub explored: u64,
+    pub stored: u64,
+    pub bytes: u64,
+}
+
+/// Is told of progress now and then, and ends the search by giving the reason.
+pub type Watch<'a> = &'a mut dyn FnMut(Progress) -> Option<String>;
+
+#[derive(Clone, Debug)]
+pub enum Answer {
+    /// With a witness or a counter-example, if the answer is one that a path can show.
+    Decided {
+        holds: bool,
+        trace: Option<Trace>,
+    },
+    /// For each term of a `sup` or an `inf`.
+    Extremes(Vec<Extreme>),
+    Undecided(Obstacle),
+}
+
+#[derive(Clone, Debug)]
+pub enum Obstacle {
+    /// The model did something invalid, at the end of this trace.
+    BrokenModel(Invalid, Option<Trace>),
+    /// The query itself could not be evaluated in some state.
+    BrokenQuery(String),
+    /// A limit was reached.
+    Limit(String),
+}
+
+pub struct Results {
+    /// In the order of the queries.
+    pub answers: Vec<Answer>,
+    /// Over all searches.
+    pub explored: u64,
+    pub stored: u64,
+    pub searches: u64,
+}
+
+/// What all searches share.
+struct Context<'a> {
+    network: &'a Network,
+    watch: Watch<'a>,
+    /// Of the searches that have ended.
+    past: Progress,
+    searches: u64,
+}
+
+impl Context<'_> {
+    fn report(&mut self, progress: Progress) -> Result<(), Obstacle> {
+        let total = Progress {
+            explored: self.past.explored + progress.explored,
+            stored: self.past.stored + progress.stored,
+            ..progress
+        };
+        (self.watch)(total).map_or(Ok(()), |reason| Err(Obstacle::Limit(reason)))
+    }
+
+    fn finish(&mut self, progress: Progress) {
+        (self.past.explored, self.past.stored) =
+            (self.past.explored + progress.explored, self.past.stored + progress.stored);
+    }
+}
+
+/// One search serves all queries about states. Each query about paths needs one more of its own.
+pub fn verify(network: &Network, queries: &[&Query], watch: Watch) -> Results {
+    let mut context = Context { network, watch, past: Progress::default(), searches: 0 };
+    let is_about_states = |query: &&Query| matches!(query, Query::Reach { .. } | Query::Extremum { .. });
+    let mut shared =
+        safety::answer(&mut context, &queries.iter().copied().filter(is_about_states).collect::<Vec<_>>()).into_iter();
+    let answers = queries.iter().filter_map(|query| {
+        if is_about_states(query) { shared.next() } else { Some(liveness::answer(&mut context, query)) }
+    });
+    Results {
+        answers: answers.collect(),
+        explored: context.past.explored,
+        stored: context.past.stored,
+        searches: context.searches,
+    }
+}

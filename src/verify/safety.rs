@@ -1,0 +1,111 @@
+//! `E<>`, `A[]`, `sup` and `inf`: all that one pass over the reachable states can answer.
+
+use super::abstraction::Abstraction;
+use super::explorer::Explorer;
+use super::extremum::Hunt;
+use super::trace::{Goal, Sketch};
+use super::{Answer, Context, Obstacle};
+use crate::automata::{Formula, Invalid, Network, Query};
+
+struct Task<'a> {
+    query: &'a Query,
+    /// For each term of a `sup` or an `inf`.
+    hunts: Vec<Hunt<'a>>,
+    answer: Option<Answer>,
+}
+
+pub fn answer(context: &mut Context, queries: &[&Query]) -> Vec<Answer> {
+    let task = |&query| Task { query, hunts: Hunt::all(context.network, query), answer: None };
+    let mut tasks: Vec<Task> = queries.iter().map(task).collect();
+    // Only the extreme of a clock that lies beyond its guessed bound needs another round.
+    while tasks.iter().any(|task| task.answer.is_none()) {
+        if let Err(obstacle) = search(context, &mut tasks) {
+            tasks
+                .iter_mut()
+                .for_each(|task| _ = task.answer.get_or_insert_with(|| Answer::Undecided(obstacle.clone())));
+        }
+    }
+    tasks.into_iter().filter_map(|task| task.answer).collect()
+}
+
+fn search(context: &mut Context, tasks: &mut [Task]) -> Result<(), Obstacle> {
+    let network = context.network;
+    let mut open: Vec<&mut Task> = tasks.iter_mut().filter(|task| task.answer.is_none()).collect();
+    let mut abstraction =
+        Abstraction::new(network, &open.iter().map(|task| task.query).collect::<Vec<_>>(), network.clocks.len())?;
+    open.iter_mut().flat_map(|task| &mut task.hunts).for_each(|hunt| hunt.begin(&mut abstraction));
+    let mut explorer = Explorer::new(network, abstraction)?;
+    context.searches += 1;
+    let outcome = loop {
+        match explorer.advance(context) {
+            Ok(true) => open.retain_mut(|task| task.visit(network, &mut explorer)),
+            ended => break ended,
+        }
+        if open.is_empty() {
+            break Ok(true);
+        }
+    };
+    context.finish(explorer.progress());
+    outcome?;
+    open.into_iter().for_each(Task::conclude);
+    Ok(())
+}
+
+impl Task<'_> {
+    /// Tells whether it wants to see more states.
+    fn visit(&mut self, network: &Network, explorer: &mut Explorer) -> bool {
+        let visited = match self.query {
+            Query::Reach { goal, holds_if_found } => reach(network, explorer, goal, *holds_if_found),
+            Query::Extremum { within, .. } => self.hunt(network, explorer, within),
+            _ => Ok(None),
+        };
+        self.answer = visited.unwrap_or_else(|invalid| Some(Answer::Undecided(blame(network, explorer, invalid))));
+        self.answer.is_none() && (self.hunts.is_empty() || self.hunts.iter().any(Hunt::wants_more))
+    }
+
+    fn hunt(
+        &mut self,
+        network: &Network,
+        explorer: &mut Explorer,
+        within: &Formula,
+    ) -> Result<Option<Answer>, Invalid> {
+        let pieces = explorer.stepper.satisfying(network, (&explorer.state, &explorer.zone), within)?;
+        for hunt in self.hunts.iter_mut().filter(|hunt| hunt.wants_more() && !pieces.is_empty()) {
+            hunt.visit(network, explorer, &pieces)?;
+        }
+        Ok(self.extremes())
+    }
+
+    fn extremes(&self) -> Option<Answer> {
+        let results: Option<Result<Vec<_>, _>> = self.hunts.iter().map(|hunt| hunt.result.clone()).collect();
+        results.map(|results| results.map_or_else(Answer::Undecided, Answer::Extremes))
+    }
+
+    /// Once every state has been seen.
+    fn conclude(&mut self) {
+        self.hunts.iter_mut().for_each(Hunt::conclude);
+        self.answer = match self.query {
+            Query::Reach { holds_if_found, .. } => Some(Answer::Decided { holds: !holds_if_found, trace: None }),
+            _ => self.extremes(),
+        };
+    }
+}
+
+fn reach(network: &Network, explorer: &mut Explorer, goal: &Formula, holds: bool) -> Result<Option<Answer>, Invalid> {
+    if explorer.stepper.satisfying(network, (&explorer.state, &explorer.zone), goal)?.is_empty() {
+        return Ok(None);
+    }
+    Ok(Some(Sketch { states: explorer.path(), avoiding: None, goal: Goal::Meets(goal) }.answer(
+        network,
+        explorer.abstraction(),
+        holds,
+    )))
+}
+
+/// `deadlock` runs the model's own code, so an error in evaluating a query may be the model's.
+pub fn blame(network: &Network, explorer: &mut Explorer, invalid: Invalid) -> Obstacle {
+    match explorer.stepper.satisfying(network, (&explorer.state, &explorer.zone), &Formula::Deadlock(true)) {
+        Err(own) if own == invalid => explorer.broken(network, own),
+        _ => Obstacle::BrokenQuery(invalid.cause),
+    }
+}

@@ -1,0 +1,336 @@
+//! From a path through widened zones to one concrete timed run.
+//!
+//! The path's discrete states are followed again with exact zones, and clock values are then picked from the end back.
+
+use super::abstraction::Abstraction;
+use super::passage::{Halt, Stay, halt, stays};
+use super::{Answer, Obstacle, replay};
+use crate::automata::{Bound, Constraint, EdgeId, Everything, Formula, Invalid, Network, Stepper, Zone};
+
+/// Alternatives kept for each step. Several edges, or pieces of a zone, can join the same two discrete states.
+const MAX_ALTERNATIVES: usize = 4_096;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Trace {
+    /// Times are in units of 1 / `scale`.
+    pub scale: i64,
+    /// The first is the initial state.
+    pub steps: Vec<TimedStep>,
+    pub ending: Ending,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TimedStep {
+    /// The transition that leads here.
+    pub edges: Vec<EdgeId>,
+    pub state: Vec<i32>,
+    /// On entry. Clock 0 comes first, and the time since the start last.
+    pub clocks: Vec<i64>,
+    /// How long it stays.
+    pub delay: i64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// In a state that the query is about.
+    Arrives,
+    /// Where the model does something invalid.
+    Breaks,
+    Idles,
+    Deadlocks,
+    /// The transitions after this step can be repeated for ever, though not always with the same delays.
+    Loops(usize),
+}
+
+#[derive(Clone, Copy)]
+pub enum Goal<'a> {
+    Meets(&'a Formula),
+    /// With a clock as high as it can be.
+    Greatest(&'a Formula, usize),
+    Error,
+    Halts,
+    Loops(usize),
+}
+
+/// A path of discrete states that some run is known to follow.
+pub struct Sketch<'a> {
+    pub states: Vec<Vec<i32>>,
+    /// From this step on, from a moment at which the first formula holds if there is one, the second never does.
+    pub avoiding: Option<(usize, Option<&'a Formula>, &'a Formula)>,
+    pub goal: Goal<'a>,
+}
+
+/// One step of a path, with exact zones.
+#[derive(Clone)]
+pub struct Leg {
+    parent: usize,
+    edges: Vec<EdgeId>,
+    state: Vec<i32>,
+    /// Where the transition is taken, and what it sets.
+    source: Zone<i64>,
+    pub resets: Vec<(usize, i64)>,
+    /// On entry; where avoiding starts, or else the same; and on leaving.
+    arrival: Zone<i64>,
+    entry: Zone<i64>,
+    pub stay: Zone<i64>,
+    is_clear: bool,
+}
+
+impl Sketch<'_> {
+    pub fn answer(&self, network: &Network, abstraction: &Abstraction, holds: bool) -> Answer {
+        match self.realise(network, abstraction) {
+            Ok(trace) => Answer::Decided { holds, trace: Some(trace) },
+            Err(cause) => Answer::Undecided(Obstacle::Limit(format!("the search found a path, but {cause}"))),
+        }
+    }
+
+    /// With the coarsest decimal times that will do. The trace has been replayed.
+    pub fn realise(&self, network: &Network, abstraction: &Abstraction) -> Result<Trace, String> {
+        // Strict bounds along n steps can need fractions as fine as 1 / (n + 1).
+        let finest = 10 * (self.states.len() as i64 + network.clocks.len() as i64 + 2);
+        for scale in std::iter::successors(Some(1), |scale| Some(scale * 10)).take_while(|&scale| scale <= finest * 10)
+        {
+            let legs = self.exact_legs(network, abstraction, Some(scale)).map_err(|invalid| invalid.cause)?;
+            if let Some(trace) = legs.and_then(|legs| self.timed(network, &legs, scale)) {
+                return replay::check(network, self, &trace)
+                    .map(|()| trace)
+                    .map_err(|cause| format!("its replay failed: {cause}"));
+            }
+        }
+        Err("no timed run could be made of it".to_owned())
+    }
+
+    /// With a `scale`, zones hold only whole multiples of 1 / `scale`. The last leg's stay is narrowed to the goal.
+    pub fn exact_legs(
+        &self,
+        network: &Network,
+        abstraction: &Abstraction,
+        scale: Option<i64>,
+    ) -> Result<Option<Vec<Leg>>, Invalid> {
+        let mut follower = Follower {
+            sketch: self,
+            network,
+            stepper: Stepper::new(network, scale.unwrap_or(1)),
+            whole: scale.is_some(),
+        };
+        let zero = Zone::zero(network.clocks.len() + 1);
+        let (edges, state, resets) = (Vec::new(), network.initial_state(), Vec::new());
+        let start = Leg {
+            parent: 0,
+            edges,
+            state,
+            source: zero.clone(),
+            resets,
+            arrival: zero.clone(),
+            entry: zero.clone(),
+            stay: zero,
+            is_clear: true,
+        };
+        let mut layers = vec![follower.dwell(0, vec![start])?];
+        for step in 1..self.states.len() {
+            let arrivals = follower.arrivals(&layers[step - 1], &self.states[step], abstraction);
+            layers.push(follower.dwell(step, arrivals)?);
+        }
+        let mut ends = Vec::new();
+        for leg in layers.pop().unwrap_or_default() {
+            ends.extend(
+                follower
+                    .at_goal(&leg)?
+                    .into_iter()
+                    .filter_map(|stay| follower.kept(stay))
+                    .map(|stay| Leg { stay, ..leg.clone() }),
+            );
+        }
+        let end = if let Goal::Greatest(_, clock) = self.goal {
+            ends.into_iter().max_by_key(|leg| leg.stay.bound(clock, 0))
+        } else {
+            ends.into_iter().next()
+        };
+        let mut legs: Vec<Leg> =
+            std::iter::successors(end, |leg| layers.pop().map(|mut layer| layer.swap_remove(leg.parent))).collect();
+        legs.reverse();
+        Ok(Some(legs).filter(|legs| !legs.is_empty()))
+    }
+
+    fn timed(&self, network: &Network, legs: &[Leg], scale: i64) -> Option<Trace> {
+        let (wall, last) = (network.clocks.len(), legs.last()?);
+        let (mut leaving, mut steps) = (earliest_point(last.stay.clone(), wall)?, Vec::new());
+        let ending = match self.goal {
+            Goal::Meets(_) | Goal::Greatest(..) => Ending::Arrives,
+            Goal::Error => Ending::Breaks,
+            Goal::Loops(back) => Ending::Loops(back),
+            Goal::Halts => {
+                let stay = Stay { entry: last.entry.clone(), zone: last.stay.clone(), is_clear: true };
+                if halt(&mut Stepper::new(network, scale), network, &last.state, &stay).ok()??.0 == Halt::Idles {
+                    Ending::Idles
+                } else {
+                    Ending::Deadlocks
+                }
+            }
+        };
+        for leg in legs.iter().rev() {
+            let before = |point: &[i64], zone: &Zone<i64>| {
+                let mut past = replay::point(point);
+                past.rewind();
+                earliest_point(past.intersection(zone)?, wall)
+            };
+            let clocks = before(&before(&leaving, &leg.entry)?, &leg.arrival)?;
+            steps.push(TimedStep {
+                edges: leg.edges.clone(),
+                state: leg.state.clone(),
+                delay: leaving[wall] - clocks[wall],
+                clocks: clocks.clone(),
+            });
+            let mut source = leg.source.clone();
+            let mut kept = (1..=wall).filter(|clock| leg.resets.iter().all(|reset| reset.0 != *clock));
+            leaving =
+                kept.all(|clock| pin(&mut source, clock, clocks[clock])).then(|| earliest_point(source, wall))??;
+        }
+        steps.reverse();
+        Some(Trace { scale, steps, ending })
+    }
+}
+
+struct Follower<'a> {
+    sketch: &'a Sketch<'a>,
+    network: &'a Network,
+    stepper: Stepper<i64>,
+    whole: bool,
+}
+
+impl Follower<'_> {
+    fn kept(&self, mut zone: Zone<i64>) -> Option<Zone<i64>> {
+        (!self.whole || zone.keep_whole_points()).then_some(zone)
+    }
+
+    /// The ways from a layer into the next discrete state.
+    fn arrivals(&mut self, layer: &[Leg], target: &[i32], abstraction: &Abstraction) -> Vec<Leg> {
+        let mut found = Vec::new();
+        for (parent, leg) in layer.iter().enumerate() {
+            // An error here lies off the path, or the search would have ended at it.
+            let _ =
+                self.stepper.successors(self.network, (&leg.state, &leg.stay), &Everything { delays: false }, |step| {
+                    let (mut tidied, mut source) = (step.state.to_vec(), leg.stay.clone());
+                    abstraction.tidy(&mut tidied);
+                    if tidied == target
+                        && source.constrain_all(&step.enabling())
+                        && (!self.whole || source.keep_whole_points())
+                    {
+                        let mut arrival = source.clone();
+                        step.resets.iter().for_each(|&(clock, value)| arrival.reset(clock, value));
+                        let (edges, state, resets) = (step.edges.to_vec(), step.state.to_vec(), step.resets.to_vec());
+                        found.push(Leg {
+                            parent,
+                            edges,
+                            state,
+                            source,
+                            resets,
+                            entry: arrival.clone(),
+                            stay: arrival.clone(),
+                            arrival,
+                            is_clear: true,
+                        });
+                    }
+                });
+        }
+        found
+    }
+
+    /// Lets time pass after each arrival at a step.
+    fn dwell(&mut self, step: usize, arrivals: Vec<Leg>) -> Result<Vec<Leg>, Invalid> {
+        let (network, mut layer) = (self.network, Vec::<Leg>::new());
+        let avoiding = self.sketch.avoiding.filter(|&(from, ..)| step >= from);
+        for leg in arrivals {
+            let mut entries = vec![leg.arrival.clone()];
+            if let Some((_, Some(trigger), _)) = avoiding.filter(|&(from, ..)| step == from) {
+                let mut later = leg.arrival.clone();
+                entries = if self.stepper.delay(network, &leg.state, &mut later)? {
+                    self.stepper.satisfying(network, (&leg.state, &later), trigger)?
+                } else {
+                    vec![]
+                };
+            }
+            for entry in entries.into_iter().filter_map(|entry| self.kept(entry)).collect::<Vec<_>>() {
+                for Stay { entry, zone, is_clear } in
+                    stays(&mut self.stepper, network, (&leg.state, &entry), avoiding.map(|it| it.2))?
+                {
+                    let is_known = |stay: &Zone<i64>| {
+                        layer.iter().any(|known| known.stay.includes(stay) && known.is_clear >= is_clear)
+                    };
+                    let both = self.kept(entry).zip(self.kept(zone)).and_then(|(entry, zone)| {
+                        let mut reached = entry.clone();
+                        reached.delay();
+                        Some((entry, zone.intersection(&reached)?))
+                    });
+                    if let Some((entry, stay)) =
+                        both.filter(|(_, stay)| layer.len() < MAX_ALTERNATIVES && !is_known(stay))
+                    {
+                        layer.push(Leg { entry, stay, is_clear, ..leg.clone() });
+                    }
+                }
+            }
+        }
+        Ok(layer)
+    }
+
+    /// The parts of the last leg's stay at which the run may end.
+    fn at_goal(&mut self, leg: &Leg) -> Result<Vec<Zone<i64>>, Invalid> {
+        let (network, stay) =
+            (self.network, Stay { entry: leg.entry.clone(), zone: leg.stay.clone(), is_clear: leg.is_clear });
+        match self.sketch.goal {
+            Goal::Meets(formula) | Goal::Greatest(formula, _) => {
+                self.stepper.satisfying(network, (&leg.state, &leg.stay), formula)
+            }
+            Goal::Halts => {
+                Ok(halt(&mut self.stepper, network, &leg.state, &stay)?.map(|(_, points)| points).unwrap_or_default())
+            }
+            Goal::Loops(_) => Ok(vec![stay.zone]),
+            Goal::Error => {
+                let mut breaks = |zone: &Zone<i64>| {
+                    self.stepper.successors(network, (&leg.state, zone), &Everything { delays: true }, |_| {}).is_err()
+                };
+                Ok(breaks(&leg.stay)
+                    .then(|| narrowed(leg.stay.clone(), network.clocks.len(), breaks))
+                    .into_iter()
+                    .collect())
+            }
+        }
+    }
+}
+
+/// Halves a zone, clock by clock from the last, down to its earliest part that still `has` something.
+fn narrowed(mut zone: Zone<i64>, last_clock: usize, mut has: impl FnMut(&Zone<i64>) -> bool) -> Zone<i64> {
+    for clock in (1..=last_clock).rev() {
+        let mut reach = 1;
+        while -zone.bound(0, clock).constant() < zone.bound(clock, 0).constant() && reach < i64::LARGEST {
+            let (lowest, highest) = (-zone.bound(0, clock).constant(), zone.bound(clock, 0).constant());
+            let middle = lowest + ((highest - lowest) / 2).min(reach);
+            let (below, mut lower) = (Constraint { left: clock, right: 0, bound: i64::at_most(middle) }, zone.clone());
+            if lower.constrain(below) && has(&lower) {
+                zone = lower;
+            } else if !(zone.constrain(below.complement()) && zone.keep_whole_points()) {
+                break;
+            }
+            reach *= 2;
+        }
+    }
+    zone
+}
+
+#[must_use]
+fn pin(zone: &mut Zone<i64>, clock: usize, value: i64) -> bool {
+    zone.constrain_all(&[
+        Constraint { left: clock, right: 0, bound: i64::at_most(value) },
+        Constraint { left: 0, right: clock, bound: i64::at_most(-value) },
+    ])
+}
+
+/// The point with the least time since the start, in a zone with no strict bounds.
+fn earliest_point(mut zone: Zone<i64>, wall: usize) -> Option<Vec<i64>> {
+    let mut point = vec![0; wall + 1];
+    for clock in (1..=wall).rev() {
+        point[clock] = -zone.bound(0, clock).constant();
+        pin(&mut zone, clock, point[clock]).then_some(())?;
+    }
+    Some(point)
+}
