@@ -6,22 +6,26 @@
 // Driver is the environment. The others are the device with its train:
 //   Console     answers each command                           R1, R6
 //   Protection  applies, holds and releases the emergency brake  R3, R4, R5
+//   Controls    holds the controls to the mode                 R2
 //   Motion      says which way the speed must go               R2
 //   Train       passes on what the oracle measures             R2
 
 const int CYCLE = 200;       // the device gets its cyclic data this often
 const int ANSWER = 100;      // the deadline for an answer
 const int REACTION = 1000;   // the deadline for the emergency brake, and for reporting rest
+const int LAG = 400;         // controls fit the mode within this: an answer, a cycle to see it, and the link
 const int GAIN_STEP = 6000;  // ample traction adds 1 m/s within this
 
-// The scenario sets these from the line and the train.
-const int TOP_SPEED = 22;    // m/s
-const int LINE_START = 0;    // in units of 5 m; short here, so that verifying is quick
-const int LINE_END = 1;
+// The scenario sets these from the line and the train. The ranges are small here, so that verifying is quick.
+const int TOP_SPEED = 2;     // m/s
+const int EXCESS = 0;        // how far the speed can pass it
+const int LINE_START = 0;    // in units of 5 m
+const int LINE_END = 0;
 const int SETTLE = 1400;     // a new demand shows in the speed within this
 const int SLOW_STEP = 1700;  // a brake takes off 1 m/s within this
 
-typedef int[0, TOP_SPEED + 3] speed_t;
+typedef int[0, TOP_SPEED + EXCESS] speed_t;
+typedef int[-1, TOP_SPEED + EXCESS] told_t;  // a reading just under zero is rounded down
 typedef int[0, TOP_SPEED] limit_t;
 typedef int[LINE_START, LINE_END] position_t;
 
@@ -29,7 +33,12 @@ typedef int[LINE_START, LINE_END] position_t;
 const int UNDER = 0, OVER = 1, OVERSPEED = 2;
 typedef int[UNDER, OVERSPEED] band_t;
 
+// Which control is fully applied. With the emergency brake, the other two do not count.
+const int NO_CONTROL = 0, TRACTION = 1, SERVICE_BRAKE = 2, EMERGENCY_BRAKE = 3;
+typedef int[NO_CONTROL, EMERGENCY_BRAKE] control_t;
+
 // What the oracle says of the train.
+control_t control = SERVICE_BRAKE;
 speed_t speed;
 meta limit_t limit;
 band_t band;
@@ -41,12 +50,18 @@ position_t position;
 meta bool stepped;  // the last sample changed the speed
 
 // What the device reports.
-meta speed_t told_speed;
+meta told_t told_speed;
 meta position_t told_position;
 
 // The device's mode, as the driver sees it.
 const int PARKED = 0, PULLING = 1, BRAKING = 2, TRIPPED = 3, STOPPED = 4;
 int[PARKED, STOPPED] mode = PARKED;
+
+// The control that fits the mode.
+control_t wanted() {
+    if (mode &gt;= TRIPPED) return EMERGENCY_BRAKE;
+    return mode == PULLING ? TRACTION : SERVICE_BRAKE;
+}
 
 // Which way the speed must go.
 const int DOWN = -1, ANY = 0, UP = 1;
@@ -317,7 +332,7 @@ void change(int from, int to) { if (mode == from) mode = to; }</declaration>
 		<transition>
 			<source ref="id13"/>
 			<target ref="id8"/>
-			<label kind="select" x="527" y="132">v : speed_t, p : position_t</label>
+			<label kind="select" x="527" y="132">v : told_t, p : position_t</label>
 			<label kind="guard" x="527" y="149">is_true(v, p)</label>
 			<label kind="synchronisation" x="527" y="166">Report!</label>
 			<label kind="assignment" x="527" y="183">told_speed = v, told_position = p</label>
@@ -453,6 +468,47 @@ void change(int from, int to) { if (mode == from) mode = to; }</declaration>
 		</transition>
 	</template>
 	<template>
+		<name x="5" y="5">Controls</name>
+		<declaration>clock x;
+control_t awaited;</declaration>
+		<location id="id22" x="0" y="0">
+			<name x="-70" y="-9">Fitting</name>
+		</location>
+		<location id="id23" x="442" y="0">
+			<name x="464" y="-17">Lagging</name>
+			<label kind="invariant" x="464" y="0">x &lt;= LAG</label>
+			<label kind="comments">R2: the controls must fit the mode</label>
+		</location>
+		<init ref="id22"/>
+		<transition>
+			<source ref="id22"/>
+			<target ref="id23"/>
+			<label kind="guard" x="119" y="-106">control != wanted()</label>
+			<label kind="synchronisation" x="119" y="-89">now!</label>
+			<label kind="assignment" x="119" y="-72">awaited = wanted(), x = 0</label>
+			<nail x="68" y="-51"/>
+			<nail x="374" y="-51"/>
+		</transition>
+		<transition>
+			<source ref="id23"/>
+			<target ref="id22"/>
+			<label kind="guard" x="136" y="55">control == wanted()</label>
+			<label kind="synchronisation" x="136" y="72">now!</label>
+			<label kind="assignment" x="136" y="89">awaited = NO_CONTROL</label>
+			<nail x="374" y="51"/>
+			<nail x="68" y="51"/>
+		</transition>
+		<transition>
+			<source ref="id23"/>
+			<target ref="id23"/>
+			<label kind="guard" x="391" y="-178">awaited != wanted()</label>
+			<label kind="synchronisation" x="391" y="-161">now!</label>
+			<label kind="assignment" x="391" y="-144">awaited = wanted(), x = 0</label>
+			<nail x="408" y="-119"/>
+			<nail x="476" y="-119"/>
+		</transition>
+	</template>
+	<template>
 		<name x="5" y="5">Motion</name>
 		<declaration>const int SERVICE = 0, EMERGENCY = 1, GAIN = 2, FREE = 3;
 
@@ -468,49 +524,49 @@ int demand() {
 void unsettle() { aim = demand(); trend = ANY; x = 0; }
 
 void note_step() { if (stepped) x = 0; }</declaration>
-		<location id="id22" x="0" y="0">
+		<location id="id24" x="0" y="0">
 			<name x="-26" y="-55">Slowing</name>
 			<label kind="invariant" x="-102" y="-38">moving imply x &lt;= SLOW_STEP</label>
 			<label kind="comments">R2: under a brake the speed must fall</label>
 		</location>
-		<location id="id23" x="442" y="0">
+		<location id="id25" x="442" y="0">
 			<name x="416" y="-127">Settling</name>
 			<label kind="invariant" x="362" y="-110">x &lt;= SETTLE + ANSWER</label>
 			<label kind="comments">Brakes and traction take time to act</label>
 		</location>
-		<location id="id24" x="884" y="0">
+		<location id="id26" x="884" y="0">
 			<name x="874" y="-55">Gaining</name>
 			<label kind="invariant" x="874" y="-38">x &lt;= GAIN_STEP</label>
 			<label kind="comments">R2: under traction the speed must rise</label>
 		</location>
-		<location id="id25" x="442" y="255">
+		<location id="id27" x="442" y="255">
 			<name x="428" y="272">Free</name>
 		</location>
-		<init ref="id22"/>
+		<init ref="id24"/>
 		<transition>
-			<source ref="id22"/>
-			<target ref="id23"/>
+			<source ref="id24"/>
+			<target ref="id25"/>
 			<label kind="guard" x="153" y="-55">demand() != aim</label>
 			<label kind="synchronisation" x="153" y="-38">now!</label>
 			<label kind="assignment" x="153" y="-21">unsettle()</label>
 		</transition>
 		<transition>
-			<source ref="id24"/>
-			<target ref="id23"/>
+			<source ref="id26"/>
+			<target ref="id25"/>
 			<label kind="guard" x="646" y="-55">demand() != aim</label>
 			<label kind="synchronisation" x="646" y="-38">now!</label>
 			<label kind="assignment" x="646" y="-21">unsettle()</label>
 		</transition>
 		<transition>
-			<source ref="id25"/>
-			<target ref="id23"/>
+			<source ref="id27"/>
+			<target ref="id25"/>
 			<label kind="guard" x="450" y="153">demand() != aim</label>
 			<label kind="synchronisation" x="450" y="170">now!</label>
 			<label kind="assignment" x="450" y="187">unsettle()</label>
 		</transition>
 		<transition>
-			<source ref="id23"/>
-			<target ref="id23"/>
+			<source ref="id25"/>
+			<target ref="id25"/>
 			<label kind="guard" x="391" y="-204">demand() != aim</label>
 			<label kind="synchronisation" x="391" y="-187">now!</label>
 			<label kind="assignment" x="391" y="-170">unsettle()</label>
@@ -518,8 +574,8 @@ void note_step() { if (stepped) x = 0; }</declaration>
 			<nail x="595" y="-148"/>
 		</transition>
 		<transition>
-			<source ref="id23"/>
-			<target ref="id22"/>
+			<source ref="id25"/>
+			<target ref="id24"/>
 			<label kind="guard" x="136" y="72">x == SETTLE + ANSWER
 &amp;&amp; aim &lt;= EMERGENCY</label>
 			<label kind="assignment" x="136" y="106">trend = DOWN, x = 0</label>
@@ -527,8 +583,8 @@ void note_step() { if (stepped) x = 0; }</declaration>
 			<nail x="102" y="68"/>
 		</transition>
 		<transition>
-			<source ref="id23"/>
-			<target ref="id24"/>
+			<source ref="id25"/>
+			<target ref="id26"/>
 			<label kind="guard" x="578" y="72">x == SETTLE + ANSWER
 &amp;&amp; aim == GAIN</label>
 			<label kind="assignment" x="578" y="106">trend = UP, x = 0</label>
@@ -536,16 +592,16 @@ void note_step() { if (stepped) x = 0; }</declaration>
 			<nail x="782" y="68"/>
 		</transition>
 		<transition>
-			<source ref="id23"/>
-			<target ref="id25"/>
+			<source ref="id25"/>
+			<target ref="id27"/>
 			<label kind="guard" x="212" y="170">x == SETTLE + ANSWER
 &amp;&amp; aim == FREE</label>
 			<nail x="391" y="102"/>
 			<nail x="391" y="204"/>
 		</transition>
 		<transition>
-			<source ref="id22"/>
-			<target ref="id22"/>
+			<source ref="id24"/>
+			<target ref="id24"/>
 			<label kind="synchronisation" x="-102" y="72">Sample?</label>
 			<label kind="assignment" x="-102" y="89">note_step()</label>
 			<label kind="comments">R2</label>
@@ -553,8 +609,8 @@ void note_step() { if (stepped) x = 0; }</declaration>
 			<nail x="-17" y="68"/>
 		</transition>
 		<transition>
-			<source ref="id24"/>
-			<target ref="id24"/>
+			<source ref="id26"/>
+			<target ref="id26"/>
 			<label kind="synchronisation" x="901" y="72">Sample?</label>
 			<label kind="assignment" x="901" y="89">note_step()</label>
 			<label kind="comments">R2</label>
@@ -576,46 +632,49 @@ bool follows_trend(int s, bool m) {
     return trend == ANY || (s &lt;= speed &amp;&amp; m &lt;= moving);
 }
 
-// Samples are a cycle apart. That must not stand in the way of a step that Motion is waiting for.
-bool is_awaited(int s, bool m) { return trend != ANY &amp;&amp; (s != speed || m != moving); }</declaration>
-		<location id="id26" x="0" y="0">
+// Samples are a cycle apart. That must not stand in the way of a change that Motion or Controls is waiting for.
+bool is_awaited(int s, bool m, int c) {
+    return (trend != ANY &amp;&amp; (s != speed || m != moving)) || (c != control &amp;&amp; c == wanted());
+}</declaration>
+		<location id="id28" x="0" y="0">
 			<name x="-22" y="-38">Placed</name>
 			<committed/>
 		</location>
-		<location id="id27" x="238" y="0">
+		<location id="id29" x="238" y="0">
 			<name x="162" y="8">Running</name>
 		</location>
-		<location id="id28" x="646" y="0">
+		<location id="id30" x="646" y="0">
 			<name x="668" y="-9">Locating</name>
 			<urgent/>
 		</location>
-		<init ref="id26"/>
+		<init ref="id28"/>
 		<transition>
-			<source ref="id26"/>
-			<target ref="id27"/>
+			<source ref="id28"/>
+			<target ref="id29"/>
 			<label kind="assignment" x="68" y="-21">t = CYCLE</label>
 		</transition>
 		<transition>
-			<source ref="id27"/>
-			<target ref="id27"/>
-			<label kind="select" x="51" y="-267">s : speed_t, l : limit_t, b : band_t, m : bool, g : bool</label>
-			<label kind="guard" x="51" y="-250">is_possible(s, l, b, m, g) &amp;&amp; follows_trend(s, m)
-&amp;&amp; (is_awaited(s, m) || t &gt;= CYCLE / 2)</label>
-			<label kind="synchronisation" x="51" y="-216">Sample!</label>
-			<label kind="assignment" x="51" y="-199">stepped = s != speed, speed = s, limit = l, may_go = l &gt; 0,
-band = b, moving = m, can_gain = g, t = 0</label>
+			<source ref="id29"/>
+			<target ref="id29"/>
+			<label kind="select" x="51" y="-284">s : speed_t, l : limit_t, b : band_t, m : bool, g : bool, c : control_t</label>
+			<label kind="guard" x="51" y="-267">is_possible(s, l, b, m, g) &amp;&amp; follows_trend(s, m)
+&amp;&amp; (is_awaited(s, m, c) || t &gt;= CYCLE / 2)</label>
+			<label kind="synchronisation" x="51" y="-233">Sample!</label>
+			<label kind="assignment" x="51" y="-216">stepped = s != speed, speed = s, limit = l, may_go = l &gt; 0,
+band = b, moving = m, can_gain = g, control = c,
+arrived = arrived &amp;&amp; !m &amp;&amp; l == 0, t = 0</label>
 			<label kind="comments">R2</label>
 			<nail x="170" y="-153"/>
 			<nail x="306" y="-153"/>
 		</transition>
 		<transition>
-			<source ref="id27"/>
-			<target ref="id28"/>
+			<source ref="id29"/>
+			<target ref="id30"/>
 			<label kind="synchronisation" x="425" y="-21">Locate?</label>
 		</transition>
 		<transition>
-			<source ref="id28"/>
-			<target ref="id27"/>
+			<source ref="id30"/>
+			<target ref="id29"/>
 			<label kind="select" x="425" y="72">p : position_t</label>
 			<label kind="synchronisation" x="425" y="89">Located!</label>
 			<label kind="assignment" x="425" y="106">position = p</label>
@@ -623,22 +682,22 @@ band = b, moving = m, can_gain = g, t = 0</label>
 			<nail x="374" y="68"/>
 		</transition>
 		<transition>
-			<source ref="id27"/>
-			<target ref="id27"/>
-			<label kind="guard" x="238" y="157">!moving &amp;&amp; !may_go</label>
+			<source ref="id29"/>
+			<target ref="id29"/>
+			<label kind="guard" x="238" y="157">!moving &amp;&amp; !may_go &amp;&amp; !arrived</label>
 			<label kind="synchronisation" x="238" y="174">Arrived!</label>
 			<label kind="assignment" x="238" y="191">arrived = true</label>
 			<nail x="255" y="153"/>
 			<nail x="340" y="153"/>
 		</transition>
 		<transition>
-			<source ref="id27"/>
-			<target ref="id27"/>
+			<source ref="id29"/>
+			<target ref="id29"/>
 			<label kind="synchronisation" x="102" y="157">Reset?</label>
 			<label kind="assignment" x="102" y="174">arrived = false</label>
 			<nail x="119" y="153"/>
 			<nail x="204" y="153"/>
 		</transition>
 	</template>
-	<system>system Driver, Console, Protection, Motion, Train;</system>
+	<system>system Driver, Console, Protection, Controls, Motion, Train;</system>
 </nta>

@@ -3,7 +3,6 @@
 use super::network::ClockConstraint;
 use super::program::{Expr, Space};
 use super::syntax::Text;
-use crate::input::Region;
 
 /// A condition on states, with its negations pushed down to the comparisons.
 #[derive(Clone, Debug)]
@@ -74,25 +73,6 @@ impl QueryText {
 }
 
 impl Formula {
-    pub fn negated(&self) -> Self {
-        match self {
-            Self::Data(expr) => Self::Data(expr.clone().negated()),
-            Self::Deadlock(is) => Self::Deadlock(!is),
-            Self::All(parts) => Self::Any(parts.iter().map(Self::negated).collect()),
-            Self::Any(parts) => Self::All(parts.iter().map(Self::negated).collect()),
-            Self::Clock(ClockConstraint { left, right, strict, bound, region }) => {
-                let bound = Expr::unary(super::program::UnaryOp::Negate, bound.clone(), Region::default());
-                Self::Clock(ClockConstraint {
-                    left: right.clone(),
-                    right: left.clone(),
-                    strict: !strict,
-                    bound,
-                    region: *region,
-                })
-            }
-        }
-    }
-
     /// Visits the formulas that have no parts.
     pub fn each_leaf<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
         match self {

@@ -102,7 +102,7 @@ fn not_the_device(scenario: &Scenario, violation: &Violation) -> String {
     let places = places(scenario, violation);
     match (&violation.breach, violation.blame) {
         (Breach::Silence { deadline, .. }, Blame::Bench) => {
-            format!("the bench sent no input by {deadline}, as {places} demands")
+            format!("the bench sent no input by {deadline}, as {places} demands; was its host suspended or overloaded?")
         }
         (Breach::Silence { deadline, .. }, _) => {
             format!("the model is stuck at {deadline}: time cannot pass in {places}")

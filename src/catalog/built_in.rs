@@ -21,7 +21,8 @@ pub fn named(kind: &str, name: &str) -> Option<Source> {
 
 pub fn names(kind: &str) -> Vec<&'static str> {
     let files = CONFIG.get_dir(format!("{kind}s")).into_iter().flat_map(Dir::files);
-    files.filter_map(|file| file.path().file_stem()?.to_str()).collect()
+    let names: std::collections::BTreeSet<_> = files.filter_map(|file| file.path().file_stem()?.to_str()).collect();
+    names.into_iter().collect()
 }
 
 /// Every file's path and contents.

@@ -21,6 +21,8 @@ pub enum Mutant {
     NoBrake,
     /// Applies the emergency brake under the limit.
     NeedlessBrake,
+    /// Gives the service brake four fifths of its force.
+    WeakBrake,
     /// Answers this long after its deadline.
     Late(Span),
     /// Runs past red signals and up to the train ahead.
@@ -42,6 +44,7 @@ const NAMED: &[(&str, Mutant)] = &[
     ("wrong-initial", Mutant::WrongInitial),
     ("no-brake", Mutant::NoBrake),
     ("needless-brake", Mutant::NeedlessBrake),
+    ("weak-brake", Mutant::WeakBrake),
     ("ignore-authority", Mutant::IgnoreAuthority),
     ("ignore-restrictions", Mutant::IgnoreRestrictions),
     ("ignore-balises", Mutant::IgnoreBalises),

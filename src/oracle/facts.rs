@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::limit::Limits;
 use super::positioning::{News, Positioning};
-use crate::railway::{Motion, Restriction, Sensors, Setting, Snapshot};
+use crate::railway::{Controls, Motion, Restriction, Sensors, Setting, Snapshot};
 use crate::units::{Acceleration, Metres, Speed};
 
 /// From this far over the limit, the emergency brake is required.
@@ -18,6 +18,9 @@ const AMPLE_TRACTION: Acceleration = Acceleration(0.2);
 
 /// Two right calculations of the limit may differ by this much.
 const ROUNDING: Speed = Speed(0.01);
+
+/// A control this near to full, or to off, counts as such.
+const CONTROL_ROUNDING: f64 = 0.02;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fact {
@@ -37,6 +40,8 @@ pub enum Fact {
     BaliseNews,
     /// The balise accepted in this tick, or 0.
     BaliseId,
+    /// What the device fully applies. 0: nothing. 1: traction alone. 2: the service brake alone. 3: the emergency brake.
+    Control,
 }
 
 impl Fact {
@@ -51,6 +56,7 @@ impl Fact {
         ("arrived", Self::Arrived),
         ("balise-news", Self::BaliseNews),
         ("balise-id", Self::BaliseId),
+        ("control", Self::Control),
     ];
 
     /// Whether it tells of one tick alone, so that two in a row are two.
@@ -128,7 +134,17 @@ impl Oracle {
             arrived,
             (news as u8).into(),
             accepted.into(),
+            control(snapshot.controls),
         ])
+    }
+}
+
+fn control(Controls { traction, service_brake, emergency_brake }: Controls) -> f64 {
+    let is_alone = |own: f64, other: f64| own >= 1.0 - CONTROL_ROUNDING && other <= CONTROL_ROUNDING;
+    match () {
+        () if emergency_brake => 3.0,
+        () if is_alone(service_brake, traction) => 2.0,
+        () => is_alone(traction, service_brake).into(),
     }
 }
 

@@ -101,6 +101,11 @@ impl Specification {
         self.action_of[channel as usize]
     }
 
+    /// For each process.
+    pub fn sides(&self) -> &[super::Side] {
+        &self.partition.sides
+    }
+
     pub fn name(&self, action: ActionId) -> &str {
         &self.network.channels[self.actions[action].channel as usize].name
     }

@@ -12,6 +12,7 @@ const MAX_DIFFERENCES: u64 = 100_000;
 pub struct Abstraction {
     /// Whether lower and upper bounds are treated alike. That keeps deadlocks and endless delays, and costs states.
     symmetric: bool,
+    pub is_rough: bool,
     /// What holds in every location, for each clock: its lower and its upper bound.
     everywhere: [Vec<i64>; 2],
     differences: Vec<Difference>,
@@ -57,6 +58,7 @@ impl Abstraction {
             symmetric: queries.iter().any(looks_at_stops)
                 || !needs.differences.is_empty()
                 || network.default_priority.is_some(),
+            is_rough: false,
             bounds: everywhere.clone(),
             everywhere,
             differences: needs.differences,
@@ -70,6 +72,13 @@ impl Abstraction {
             transient: needs.transient.into_iter().map(|cell| (cell, network.program.state[cell].initial)).collect(),
             compared: vec![false; clocks],
         })
+    }
+
+    /// Lets go of what only deadlocks and endless delays need. Nothing real is lost, but what is found may be unreal.
+    pub fn roughened(mut self, network: &Network) -> Self {
+        self.is_rough = self.symmetric && self.differences.is_empty() && network.default_priority.is_none();
+        self.symmetric &= !self.is_rough;
+        self
     }
 
     /// Keeps the greatest (or else least) values of a clock exact, up to `bound`.

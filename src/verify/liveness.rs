@@ -9,7 +9,7 @@ use super::abstraction::Abstraction;
 use super::explorer::Explorer;
 use super::passage::{halt, stays};
 use super::store::Antichains;
-use super::trace::{Goal, Sketch};
+use super::trace::{Ending, Goal, Sketch};
 use super::{Answer, Context, Obstacle, Progress, safety};
 use crate::automata::{Everything, Formula, Invalid, Network, Query, Stepper, Zone};
 
@@ -56,13 +56,27 @@ impl From<Invalid> for Stop {
 }
 
 pub fn answer(context: &mut Context, query: &Query) -> Answer {
-    context.searches += 1;
-    try_answer(context, query).unwrap_or_else(Answer::Undecided)
+    let mut is_untimed = true;
+    query.formulas().iter().for_each(|it| it.each_leaf(&mut |leaf| is_untimed &= matches!(leaf, Formula::Data(_))));
+    // A replay proves a path that halts. It goes round a loop only once, which is enough if the query reads no clock.
+    match try_answer(context, query, true) {
+        Ok(Answer::Decided { holds, trace })
+            if is_untimed || trace.as_ref().is_none_or(|trace| !matches!(trace.ending, Ending::Loops(_))) =>
+        {
+            Answer::Decided { holds, trace }
+        }
+        Err(limit @ Obstacle::Limit(_)) => Answer::Undecided(limit),
+        _ => try_answer(context, query, false).unwrap_or_else(Answer::Undecided),
+    }
 }
 
-fn try_answer(context: &mut Context, query: &Query) -> Result<Answer, Obstacle> {
+fn try_answer(context: &mut Context, query: &Query, rough: bool) -> Result<Answer, Obstacle> {
+    context.searches += 1;
     let network = context.network;
-    let abstraction = || Abstraction::new(network, &[query], network.clocks.len());
+    let abstraction = || {
+        Abstraction::new(network, &[query], network.clocks.len())
+            .map(|exact| if rough { exact.roughened(network) } else { exact })
+    };
     let (trigger, avoided, holds_if_found) = match query {
         Query::LeadsTo { trigger, avoided } => (Some(trigger), avoided, false),
         Query::Avoid { avoided, holds_if_found } => (None, avoided, *holds_if_found),

@@ -5,6 +5,7 @@ mod explorer;
 mod extremum;
 mod liveness;
 mod passage;
+mod refusal;
 mod replay;
 mod safety;
 mod store;
@@ -12,8 +13,8 @@ mod store;
 mod tests;
 mod trace;
 
-pub use explorer::survey;
 pub use extremum::Extreme;
+pub use refusal::refusals;
 pub use trace::{Ending, Trace};
 
 use crate::automata::{Invalid, Network, Query};

@@ -11,13 +11,18 @@ struct Task<'a> {
     query: &'a Query,
     /// For each term of a `sup` or an `inf`.
     hunts: Vec<Hunt<'a>>,
+    /// Whether a rough abstraction will not do for it.
+    needs_exact: bool,
     answer: Option<Answer>,
 }
 
-pub fn answer(context: &mut Context, queries: &[&Query]) -> Vec<Answer> {
-    let task = |&query| Task { query, hunts: Hunt::all(context.network, query), answer: None };
+pub fn answer<'q>(context: &mut Context, queries: &[&'q Query]) -> Vec<Answer> {
+    let task = |query: &&'q Query| {
+        let needs_exact = matches!(query, Query::Extremum { within, .. } if within.mentions_deadlock());
+        Task { query: *query, hunts: Hunt::all(context.network, query), needs_exact, answer: None }
+    };
     let mut tasks: Vec<Task> = queries.iter().map(task).collect();
-    // Only the extreme of a clock that lies beyond its guessed bound needs another round.
+    // Another round is needed after an unreal deadlock, or for the extreme of a clock beyond its guessed bound.
     while tasks.iter().any(|task| task.answer.is_none()) {
         if let Err(obstacle) = search(context, &mut tasks) {
             tasks
@@ -33,6 +38,9 @@ fn search(context: &mut Context, tasks: &mut [Task]) -> Result<(), Obstacle> {
     let mut open: Vec<&mut Task> = tasks.iter_mut().filter(|task| task.answer.is_none()).collect();
     let mut abstraction =
         Abstraction::new(network, &open.iter().map(|task| task.query).collect::<Vec<_>>(), network.clocks.len())?;
+    if open.iter().all(|task| !task.needs_exact) {
+        abstraction = abstraction.roughened(network);
+    }
     open.iter_mut().flat_map(|task| &mut task.hunts).for_each(|hunt| hunt.begin(&mut abstraction));
     let mut explorer = Explorer::new(network, abstraction)?;
     context.searches += 1;
@@ -60,6 +68,11 @@ impl Task<'_> {
             _ => Ok(None),
         };
         self.answer = visited.unwrap_or_else(|invalid| Some(Answer::Undecided(blame(network, explorer, invalid))));
+        if explorer.abstraction().is_rough && matches!(self.answer, Some(Answer::Undecided(_))) {
+            (self.answer, self.needs_exact) = (None, true);
+            self.hunts = Hunt::all(network, self.query);
+            return false;
+        }
         self.answer.is_none() && (self.hunts.is_empty() || self.hunts.iter().any(Hunt::wants_more))
     }
 

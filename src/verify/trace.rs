@@ -168,10 +168,14 @@ impl Sketch<'_> {
                 }
             }
         };
+        let mut stepper = Stepper::new(network, scale);
         for leg in legs.iter().rev() {
+            stepper.delay(network, &leg.state, &mut leg.arrival.clone()).ok()?;
             let before = |point: &[i64], zone: &Zone<i64>| {
                 let mut past = replay::point(point);
-                past.rewind();
+                if stepper.lets_time_pass() {
+                    past.rewind();
+                }
                 earliest_point(past.intersection(zone)?, wall)
             };
             let clocks = before(&before(&leaving, &leg.entry)?, &leg.arrival)?;

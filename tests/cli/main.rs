@@ -7,4 +7,5 @@ mod recording;
 mod serial;
 mod support;
 mod three_trains;
+mod verify;
 mod virtual_time;

@@ -91,3 +91,9 @@ fn a_silent_device_does_not_pass_a_model_that_forgets_its_deadlines() {
     lab.write("models/single-train.xml", &lab.read("models/single-train.xml").replace("x &lt;= ANSWER<", "<"));
     lab.run("run scenarios/single-train.toml --mutant late=1h --seed 1").expect("inconclusive", &["never answered"]);
 }
+
+#[test]
+fn controls_that_do_not_fit_the_mode_fail() {
+    let weak = Lab::new().run("run single-train --seed 1 --mutant weak-brake").expect("fail", &["Controls.Lagging"]);
+    assert_eq!(weak.json["requirements"][1]["result"], "failed");
+}

@@ -20,6 +20,8 @@ struct Comparison {
     bound: i64,
     /// The bound is `bound + n`.
     varies: bool,
+    /// The other clock is subtracted.
+    difference: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -77,6 +79,13 @@ impl RandomNetwork {
                 .collect(),
         });
         Self { processes: processes.collect(), fine }
+    }
+
+    /// Turns some guards into comparisons of the two clocks.
+    pub fn with_differences(mut self, random: &mut ChaCha8Rng) -> Self {
+        let edges = self.processes.iter_mut().flat_map(|process| &mut process.edges);
+        edges.flat_map(|edge| &mut edge.guard).for_each(|comparison| comparison.difference = random.random_bool(0.4));
+        self
     }
 
     pub fn model(&self) -> Model {
@@ -156,7 +165,7 @@ impl RandomNetwork {
 
 fn random_comparison(random: &mut ChaCha8Rng, ops: &[&'static str], least: i64) -> Comparison {
     let (clock, op, varies) = (random.random_range(0..2), *ops.choose(random).unwrap(), random.random_bool(0.15));
-    Comparison { clock, op, bound: random.random_range(least..=if varies { 2 } else { 3 }), varies }
+    Comparison { clock, op, bound: random.random_range(least..=if varies { 2 } else { 3 }), varies, difference: false }
 }
 
 fn random_location(random: &mut ChaCha8Rng, index: usize) -> (&'static str, Option<Comparison>) {
@@ -181,11 +190,13 @@ fn random_edge(random: &mut ChaCha8Rng, source: usize, syncs: &[Option<(usize, b
 
 impl Comparison {
     fn text(self) -> String {
-        format!("{} {} {}{}", CLOCKS[self.clock], self.op, self.bound, if self.varies { " + n" } else { "" })
+        let other = if self.difference { format!(" - {}", CLOCKS[1 - self.clock]) } else { String::new() };
+        format!("{}{other} {} {}{}", CLOCKS[self.clock], self.op, self.bound, if self.varies { " + n" } else { "" })
     }
 
     fn holds(self, state: &Concrete, fine: i64) -> bool {
-        let (value, bound) = (state.clocks[self.clock], (self.bound + if self.varies { state.n } else { 0 }) * fine);
+        let value = state.clocks[self.clock] - if self.difference { state.clocks[1 - self.clock] } else { 0 };
+        let bound = (self.bound + if self.varies { state.n } else { 0 }) * fine;
         (self.op.contains('<') && value < bound)
             || (self.op.contains('=') && value == bound)
             || (self.op.contains('>') && value > bound)

@@ -113,6 +113,7 @@ impl Cab {
     pub fn demands(&self) -> Demands {
         match self.mode {
             Mode::Pulling => [1.0, 0.0, 0.0],
+            Mode::Parked | Mode::Braking if self.has(Mutant::WeakBrake) => [0.0, 0.8, 0.0],
             Mode::Off | Mode::Parked | Mode::Braking => [0.0, 1.0, 0.0],
             Mode::Emergency | Mode::Stopped => [0.0, 1.0, 1.0],
         }

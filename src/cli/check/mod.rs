@@ -1,5 +1,7 @@
 //! `railbench check`.
 
+mod warnings;
+
 use std::path::Path;
 use std::sync::Arc;
 
@@ -7,7 +9,7 @@ use clap::Args;
 use serde::Serialize;
 
 use super::output::{Exit, Failure, Output, note};
-use crate::automata::{self, Network};
+use crate::automata::{self, Draft, Network, QueryText};
 use crate::bench::Setup;
 use crate::catalog::{Loader, built_in, read_file};
 use crate::daemon::{Config, Overrides};
@@ -32,12 +34,15 @@ struct Checked<'a> {
     kind: Option<&'static str>,
     description: Option<String>,
     error: Option<InputError>,
+    warnings: Vec<String>,
 }
 
 pub fn execute(arguments: &Arguments, output: Output) -> Result<Exit, Failure> {
     let mut all = Vec::new();
     for file in &arguments.files {
-        let result = open(file).and_then(|source| check(&source));
+        let mut warnings = Vec::new();
+        let result = open(file).and_then(|source| check(&source, &mut warnings));
+        warnings.iter().for_each(|warning| note(format_args!("warning: {file}: {warning}")));
         match &result {
             Ok((kind, description)) if !output.json => {
                 output.print(&(), format_args!("{file}: ok ({kind}: {description})"))
@@ -46,7 +51,7 @@ pub fn execute(arguments: &Arguments, output: Output) -> Result<Exit, Failure> {
             Err(error) => note(format_args!("error: {error}")),
         }
         let (kind, description) = result.as_ref().ok().cloned().unzip();
-        all.push(Checked { file, ok: result.is_ok(), kind, description, error: result.err() });
+        all.push(Checked { file, ok: result.is_ok(), kind, description, error: result.err(), warnings });
     }
     let ok = all.iter().all(|checked| checked.ok);
     output.print(&serde_json::json!({ "ok": ok, "files": all }), "");
@@ -62,12 +67,13 @@ fn open(name: &str) -> Result<Source, InputError> {
 }
 
 /// Gives the file's kind, and a few words on what is in it.
-fn check(source: &Source) -> Result<(&'static str, String), InputError> {
+fn check(source: &Source, warnings: &mut Vec<String>) -> Result<(&'static str, String), InputError> {
     let kind = kind_of(source)?;
     let mut loader = Loader::default();
     loader.set(kind, source.clone());
     let description = match kind {
         "model" => describe_model(&automata::load(source)?),
+        "queries" => check_queries(source)?,
         "dbc" => format!("{} messages", Database::load(source)?.messages.len()),
         "line" => Line::load(source).map(|line| {
             format!("{}, {}, up to {:.0} km/h", line.name, line.end - line.start, line.top_speed().kmh())
@@ -80,13 +86,14 @@ fn check(source: &Source) -> Result<(&'static str, String), InputError> {
         "rig" => {
             let rig = loader.rig()?;
             rig.profile.as_ref().map(|_| loader.wiring(&rig, None)).transpose()?;
-            format!("{} links, in {} time", rig.routes.len(), if rig.is_virtual() { "virtual" } else { "real" })
+            let links = if rig.routes.len() == 1 { "1 link".to_owned() } else { format!("{} links", rig.routes.len()) };
+            format!("{links}, in {} time", if rig.is_virtual() { "virtual" } else { "real" })
         }
         "timetable" => format!("{} trains; its nodes are checked with a scenario", Timetable::check(source)?),
         "daemon" => {
             Config::load(Some(source), Overrides::default()).map(|config| format!("{} rigs", config.rigs.len()))?
         }
-        _ => check_scenario(&mut loader)?,
+        _ => check_scenario(&mut loader, warnings)?,
     };
     Ok((kind, description))
 }
@@ -94,6 +101,7 @@ fn check(source: &Source) -> Result<(&'static str, String), InputError> {
 fn kind_of(source: &Source) -> Result<&'static str, InputError> {
     Ok(match source.extension().as_str() {
         "xml" => "model",
+        "q" => "queries",
         "dbc" => "dbc",
         "json" => "line",
         "yaml" | "yml" if Line::is_in_yaml(source)? => "line",
@@ -109,13 +117,13 @@ fn kind_of(source: &Source) -> Result<&'static str, InputError> {
         }
         _ => {
             return Err(InputError::new(source.name(), "unknown kind of file")
-                .hint("its name must end in .xml, .toml, .dbc, .json, .yaml or .csv"));
+                .hint("its name must end in .xml, .q, .toml, .dbc, .json, .yaml or .csv"));
         }
     })
 }
 
 /// A scenario with a reference device must also suit that device's profile.
-fn check_scenario(loader: &mut Loader) -> Result<String, InputError> {
+fn check_scenario(loader: &mut Loader, warnings: &mut Vec<String>) -> Result<String, InputError> {
     let scenario = loader.scenario()?;
     if scenario.profile.is_some() && scenario.reference.is_some() {
         loader.choose("rig", "built-in:rigs/virtual.toml")?;
@@ -125,12 +133,21 @@ fn check_scenario(loader: &mut Loader) -> Result<String, InputError> {
         reference_device(&scenario, wiring, None)?;
     }
     let specification = &scenario.specification;
+    warnings.extend(warnings::of(specification));
     Ok(format!(
         "{}, {} actions, {}",
         scenario.name,
         specification.actions.len(),
         describe_model(&specification.network)
     ))
+}
+
+/// Against the model of the same name beside them.
+fn check_queries(source: &Source) -> Result<String, InputError> {
+    let model = open(&Path::new(source.name()).with_extension("xml").to_string_lossy())?;
+    let (mut draft, queries) = (Draft::read(&model, &[])?, QueryText::split(source.text()));
+    queries.iter().try_for_each(|text| draft.query(text).map(drop)).map_err(|mistake| source.locate(mistake))?;
+    Ok(format!("{} for {}", queries.len(), model.name()))
 }
 
 fn describe_model(network: &Network) -> String {
