@@ -19,6 +19,7 @@ mod railway;
 mod record;
 mod runner;
 mod tester;
+mod tron;
 mod units;
 mod verify;
 mod wire;

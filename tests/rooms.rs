@@ -10,6 +10,7 @@ const CORE: &[(&str, &[&str])] = &[
     ("automata", &[]),
     ("tester", &["automata"]),
     ("verify", &["automata"]),
+    ("tron", &["automata", "tester"]),
     ("railway", &[]),
     ("oracle", &["railway"]),
     ("wire", &[]),

@@ -13,6 +13,7 @@ mod run;
 mod serve;
 mod simulate;
 mod summary;
+mod tron;
 mod verify;
 
 use std::process::ExitCode;
@@ -49,6 +50,8 @@ enum Command {
     Device(device::Arguments),
     /// Answer queries about a model
     Verify(verify::Arguments),
+    /// Stand in for UPPAAL TRON: test an implementation behind an adapter against any model
+    Tron(Box<tron::Arguments>),
     /// Run the railway alone, with no device
     Simulate(simulate::Arguments),
     /// Run the daemon
@@ -83,6 +86,7 @@ fn dispatch() -> Exit {
         Command::Device(arguments) => device::execute(arguments),
         Command::Simulate(arguments) => simulate::execute(&arguments, output),
         Command::Verify(arguments) => verify::execute(&arguments, output),
+        Command::Tron(arguments) => tron::execute(&arguments, output),
         Command::Serve(arguments) => serve::execute(arguments, output),
         Command::Ctl(arguments) => ctl::execute(arguments, output),
         Command::Doctor(arguments) => doctor::execute(&arguments, output),

@@ -83,6 +83,13 @@ impl Chooser {
         })
     }
 
+    /// An input and its window, for a caller that picks the moment itself.
+    pub fn opportunity(&mut self, tester: &mut Tester, now: Time) -> Result<Option<Opportunity>, Finding> {
+        tester.set.look_past(now)?;
+        self.opportunities.find(&mut tester.set, now + self.timing.least_latency, &mut self.random)?;
+        Ok(self.pick(&tester.set.specification))
+    }
+
     /// An action by its weight, then one of its opportunities.
     fn pick(&mut self, specification: &Specification) -> Option<Opportunity> {
         let mut by_action = self.opportunities.all.chunk_by(|a, b| a.action == b.action);

@@ -48,6 +48,8 @@ pub struct Violation {
     pub places: BTreeSet<(ProcessId, usize)>,
     /// The model's comments on the edges or locations that were breached.
     pub comments: BTreeSet<String>,
+    /// Whether a reading that got as far refuses an input instead, as when that and an output crossed on the wire.
+    pub may_be_crossing: bool,
 }
 
 struct Diagnosis<'a> {
@@ -65,6 +67,11 @@ pub(super) fn explain(set: &mut StateSet) -> Result<Violation, Invalid> {
     let living = readings.iter().filter(|reading| !reading.covered);
     let fewest = living.clone().map(untaken).min_by_key(|events| (events.len(), std::cmp::Reverse(events.clone())));
     let fewest = fewest.unwrap_or_default();
+    let is_input = |&index: &usize| specification.actions[evidence.get(index).action].direction == Direction::Input;
+    let may_be_crossing = living
+        .clone()
+        .map(untaken)
+        .any(|events| events.len() == fewest.len() && events != fewest && events.first().is_some_and(is_input));
     let best: Vec<&Reading> = living.filter(|reading| untaken(reading) == fewest).collect();
     let next = fewest.first().map(|&index| evidence.get(index).clone());
     let lasts = |event: &Event| best.iter().any(|reading| reading.zone.reaches(wall, event.at.earliest));
@@ -72,6 +79,7 @@ pub(super) fn explain(set: &mut StateSet) -> Result<Violation, Invalid> {
         Some(event) if lasts(&event) => Diagnosis { specification, stepper, best, frontier: *frontier }.refusal(event),
         next => Diagnosis { specification, stepper, best, frontier: *frontier }.silence(next),
     }
+    .map(|violation| Violation { may_be_crossing, ..violation })
 }
 
 impl Diagnosis<'_> {
@@ -109,7 +117,7 @@ impl Diagnosis<'_> {
         let comments =
             places.iter().map(|&(process, location)| network.processes[process].locations[location].comment.clone());
         let breach = Breach::Silence { deadline: Time::from_micros(last.constant()), next };
-        Ok(Violation { breach, blame, allowed, comments: comments.collect(), places })
+        Ok(Violation { breach, blame, allowed, comments: comments.collect(), places, may_be_crossing: false })
     }
 
     fn refusal(mut self, event: Event) -> Result<Violation, Invalid> {
@@ -148,7 +156,14 @@ impl Diagnosis<'_> {
             Direction::Output if device_may => Blame::Model,
             Direction::Output => Blame::Device,
         };
-        Ok(Violation { breach: Breach::Refused(event), blame, allowed: self.allowed(&places), places, comments })
+        Ok(Violation {
+            breach: Breach::Refused(event),
+            blame,
+            allowed: self.allowed(&places),
+            places,
+            comments,
+            may_be_crossing: false,
+        })
     }
 
     fn allowed(&mut self, places: &BTreeSet<(ProcessId, usize)>) -> Vec<Allowed> {

@@ -23,6 +23,7 @@ pub use coverage::Coverage;
 pub use diagnosis::{Allowed, Blame, Breach, Violation};
 pub use evidence::{Event, Values};
 pub use key_states::KeyStates;
+pub use opportunity::Opportunity;
 pub use specification::{Action, ActionId, Direction, Settings, Specification};
 
 use self::state_set::StateSet;

@@ -7,4 +7,6 @@ mod recording;
 mod serial;
 mod support;
 mod three_trains;
+mod tron_socket;
+mod tron_trace;
 mod virtual_time;
