@@ -79,6 +79,8 @@ pub struct Trial<'a> {
     intent: Intent,
     /// How far the trace has been judged.
     horizon: Time,
+    /// When the trace stopped fitting the model.
+    breached: Option<Time>,
     /// The last event's stamp, and the latest moment in any stamp.
     last_stamp: Interval,
     last_moment: Time,
@@ -110,6 +112,7 @@ impl<'a> Trial<'a> {
             outputs: 0,
             intent: Intent::Think { at: Time::ZERO },
             horizon: Time::ZERO,
+            breached: None,
             last_stamp: Interval::at(Time::ZERO),
             last_moment: Time::ZERO,
             burst: (Time::ZERO, 0),
@@ -229,7 +232,7 @@ impl<'a> Trial<'a> {
 
     pub fn outcome(self, ending: Ending) -> Result<Outcome, InputError> {
         (self.report)(Report::DriverLog(&driver_log::delay_until(self.horizon)));
-        let duration = self.horizon.micros() / self.unit().micros();
+        let duration = self.breached.unwrap_or(self.horizon).micros() / self.unit().micros();
         match ending {
             Ending::Decided(verdict) => Ok(Outcome { verdict, inputs: self.inputs, outputs: self.outputs, duration }),
             Ending::BadInput(error) => Err(error),
@@ -280,7 +283,7 @@ impl<'a> Trial<'a> {
         (self.report)(Report::Event(&Words(&self.specification).event(event)));
     }
 
-    fn ending(&self, finding: Finding) -> Ending {
+    fn ending(&mut self, finding: Finding) -> Ending {
         let violation = match finding {
             Finding::Violation(violation) => violation,
             Finding::BrokenModel(mistake) => {
@@ -297,6 +300,7 @@ impl<'a> Trial<'a> {
             Breach::Silence { deadline, .. } => *deadline,
             Breach::Refused(event) => event.at.earliest,
         };
+        self.breached = Some(time);
         Ending::Decided(match (Words(&self.specification).verdict(&violation), self.stall) {
             (Verdict::Failed(reason), Some((until, length))) if time - until <= SHADOW => Verdict::Inconclusive(
                 format!("the host stalled for {length}. What followed is not held against the IUT: {reason}"),

@@ -113,6 +113,18 @@ fn an_adapter_that_hangs_up_does_not_pass() {
     answer_and_leave(1).expect("fail", &["unacceptable"]);
 }
 
+#[test]
+fn a_flood_of_wrong_outputs_ends_the_test() {
+    let lab = lab();
+    on_a_steady_host(|| {
+        let (mut adapter, _) = Adapter::started(&lab, 250);
+        let flood = [0, 0, 0, 2, 0, 1, 0, 0, 0, 1].repeat(100_000);
+        while adapter.stream.write_all(&flood).is_ok() {}
+        adapter.stay()
+    })
+    .expect("fail", &["unacceptable"]);
+}
+
 #[cfg(unix)]
 #[test]
 fn a_stalled_or_stopped_tester_fails_nobody() {

@@ -84,6 +84,28 @@ fn an_output_that_may_have_crossed_an_input_is_not_a_failure() {
     monitor(&lab, "-u 2000,2000", &commands("5.0")).expect("fail", &["unacceptable"]);
 }
 
+#[test]
+fn elements_of_arrays_and_a_process_s_own_variables_can_be_named() {
+    let lab = Lab::new();
+    let model = DOUBLER
+        .replace("chan ask, answer;", "chan ask, answer[2];")
+        .replace("answer!", "answer[1]!")
+        .replace("answer?", "answer[1]?")
+        .replace("int[0,18] result;", "int result[2];")
+        .replace("result = 2 * held", "result[1] = -held")
+        .replace("<name>Doubler</name>", "<name>Doubler</name><parameter>const int[1,1] id</parameter>");
+    lab.write("model.xml", &model);
+    let trace = |value| {
+        format!(
+            "input ask(question); output answer[1](result[1], Doubler(1).held); precision 10; timeout 60;
+             input ask(4); delay 50.0; output answer[1]({value}, 4); delay 10.0;"
+        )
+    };
+    feed(&lab, "-D log", "-m", &trace(-4)).expect("pass", &[]);
+    feed(&lab, "", "-m", &lab.read("log")).expect("pass", &[]);
+    feed(&lab, "", "-m", &trace(4)).expect("fail", &["unacceptable"]);
+}
+
 /// A script cannot compute, so the model is made to ask only for the double of 3.
 fn lab_asking_three() -> Lab {
     let lab = lab();

@@ -17,6 +17,9 @@ const QUIET_REPORT: Span = Span::from_millis(5);
 /// A gap this long between two looks means that the host stalled, and with it any implementation that runs on it.
 const STALL: Span = Span::from_millis(40);
 
+/// Until a look finds the stream empty, nothing can be dated or judged. So a backlog may only grow this far.
+const MAX_BACKLOG_BYTES: usize = 256 << 10;
+
 pub enum News {
     Bytes(Vec<u8>, Interval),
     /// All that arrived before this moment has been told.
@@ -27,13 +30,14 @@ pub enum News {
     },
     /// The stream ended, and no sooner than this.
     Closed(Time),
+    Flooded,
     Stopped,
 }
 
 /// `stream` must not block. Returns when it ends, or nobody takes the news.
 pub fn listen(mut stream: TcpStream, clock: Clock, news: &SyncSender<News>) -> Result<(), SendError<News>> {
     host::raise_priority();
-    let mut buffer = [0; 4096];
+    let (mut buffer, mut backlog) = ([0; 4096], 0);
     let (mut last_look, mut last_empty, mut last_quiet) = (Time::ZERO, Time::ZERO, Time::ZERO);
     loop {
         let (before, read, after) = (clock.now(), stream.read(&mut buffer), clock.now());
@@ -44,6 +48,10 @@ pub fn listen(mut stream: TcpStream, clock: Clock, news: &SyncSender<News>) -> R
         match read {
             Ok(count @ 1..) => {
                 news.send(News::Bytes(buffer[..count].to_vec(), Interval::new(last_empty, after)))?;
+                backlog += count;
+                if backlog > MAX_BACKLOG_BYTES {
+                    return news.send(News::Flooded);
+                }
                 if count == buffer.len() {
                     continue;
                 }
@@ -52,7 +60,7 @@ pub fn listen(mut stream: TcpStream, clock: Clock, news: &SyncSender<News>) -> R
             Err(error) if error.kind() == ErrorKind::WouldBlock => {}
             Ok(0) | Err(_) => return news.send(News::Closed(last_empty)),
         }
-        last_empty = before;
+        (last_empty, backlog) = (before, 0);
         if last_empty - last_quiet >= QUIET_REPORT {
             last_quiet = last_empty;
             news.send(News::Quiet(last_empty))?;

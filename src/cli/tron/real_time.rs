@@ -116,6 +116,7 @@ impl Exchange<'_, '_> {
                     self.trial.advance(time - latencies.output.most)?;
                     return Ok((time < self.trial.end).then_some(HUNG_UP));
                 }
+                Ok(News::Flooded) => return Ok(Some("the adapter sends faster than the tester can read")),
                 Ok(News::Stopped) | Err(RecvTimeoutError::Disconnected) => return Ok(Some("the test was stopped")),
                 Err(RecvTimeoutError::Timeout) => self.send_if_due()?,
             }
