@@ -35,6 +35,12 @@ pub fn outcome(scenario: &Scenario, charge: &Charge, train: Option<&TrainState>,
         Charge::Violation(violation) => violation,
     };
     let mut outcome = match violation.blame {
+        Blame::Device if let (Breach::Refused(event), true) = (&violation.breach, violation.may_be_crossing) => {
+            Outcome::inconclusive(format!(
+                "{} may have crossed an input on the way, and the model does not allow that input after it",
+                describe(scenario, event)
+            ))
+        }
         Blame::Device => outside_ranges(scenario, violation).unwrap_or_else(|| device_failure(scenario, violation)),
         Blame::Bench | Blame::Model => Outcome::inconclusive(not_the_device(scenario, violation)),
     };

@@ -40,7 +40,10 @@ impl Graph {
             return;
         }
         self.abstraction.widen(network, &self.state, zone, &mut self.pieces);
-        self.insert(parent, number, zone);
+        // A piece may be known though the whole was not.
+        if self.pieces.is_empty() || !self.seen.covers(number, zone) {
+            self.insert(parent, number, zone);
+        }
         while let Some(piece) = self.pieces.pop() {
             if !self.seen.covers(number, &piece) {
                 self.insert(parent, number, &piece);

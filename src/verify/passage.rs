@@ -67,12 +67,14 @@ pub enum Halt {
 }
 
 /// The way in which a path can halt in a stay, and from which points.
+type Halting<B> = (Halt, Vec<Zone<B>>);
+
 pub fn halt<B: Bound>(
     stepper: &mut Stepper<B>,
     network: &Network,
     state: &[i32],
     stay: &Stay<B>,
-) -> Result<Option<(Halt, Vec<Zone<B>>)>, Invalid> {
+) -> Result<Option<Halting<B>>, Invalid> {
     let mut later = stay.zone.clone();
     if !stay.is_clear || !stepper.delay(network, state, &mut later)? {
         return Ok(None);

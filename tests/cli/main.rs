@@ -7,5 +7,7 @@ mod recording;
 mod serial;
 mod support;
 mod three_trains;
+mod tron_socket;
+mod tron_trace;
 mod verify;
 mod virtual_time;
