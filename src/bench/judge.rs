@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use super::explain::{self, Charge};
 use super::scenario::Route;
-use super::{Defect, Ending, Entry, Mark, Outcome, Scenario, Statistics, Tick, TrainState, Transfer, Verdict};
+use super::{
+    Defect, Ending, Entry, FrameCounts, Mark, Outcome, Scenario, Statistics, Tick, TrainState, Transfer, Verdict,
+};
 use crate::oracle::Monitors;
 use crate::tester::{ActionId, Breach, Direction, Event, Finding, Tester};
 use crate::units::{Span, Time};
@@ -172,15 +174,21 @@ impl Judge {
             return;
         }
         let before = self.spoiled.as_ref().map(|cause| format!("{cause}; then ")).unwrap_or_default();
+        let FrameCounts { corrupt, repeated, unknown, .. } = self.statistics.frames;
+        let ignored = match corrupt + repeated + unknown {
+            0 => String::new(),
+            _ => format!(". Frames ignored: {corrupt} corrupt, {repeated} repeated, {unknown} unknown"),
+        };
         self.state = State::Decided(match ending {
             Ending::Elapsed => self.at_full_time(time),
             Ending::Stopped => {
                 Outcome::inconclusive(format!("{before}the run was stopped at {time}, with no failure so far"))
             }
-            Ending::DeviceGone(cause) => {
-                self.unless_disturbed(time, Outcome::new(Verdict::Fail, format!("at {time}, after a restart, {cause}")))
-            }
-            Ending::Interrupted(cause) => Outcome::inconclusive(format!("{before}{cause}")),
+            Ending::DeviceGone(cause) => self.unless_disturbed(
+                time,
+                Outcome::new(Verdict::Fail, format!("at {time}, after a restart, {cause}{ignored}")),
+            ),
+            Ending::Interrupted(cause) => Outcome::inconclusive(format!("{before}{cause}{ignored}")),
             Ending::Broken(cause) => Outcome::defective(Defect::BrokenBench, cause),
             // Only a replay gets here, against a model or a version that finds nothing wrong.
             Ending::Decided => {

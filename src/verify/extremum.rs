@@ -7,7 +7,7 @@ use super::Obstacle;
 use super::abstraction::Abstraction;
 use super::explorer::Explorer;
 use super::trace::{Goal, Leg, Sketch};
-use crate::automata::{Bound, Formula, Invalid, Network, Query, Term, Zone};
+use crate::automata::{Bound, Constraint, Formula, Invalid, Network, Query, Term, Zone};
 
 /// The largest bound that is tried.
 const LARGEST: i64 = i32::LARGEST / 4;
@@ -124,10 +124,14 @@ impl<'a> Hunt<'a> {
     fn can_be_pumped(&self, network: &Network, states: &[Vec<i32>], legs: &[Leg], clock: usize) -> bool {
         let clocks = network.clocks.len() + 1;
         let Ok(mut abstraction) = Abstraction::new(network, &[self.query], clocks) else { return false };
-        let first = legs.iter().rposition(|leg| leg.resets.iter().any(|reset| reset.0 == clock)).unwrap_or(0);
+        let reset = legs.iter().rposition(|leg| leg.resets.iter().any(|reset| reset.0 == clock)).unwrap_or(0);
+        let is_high = Constraint { left: 0, right: clock, bound: i64::at_most(-self.bound / 2) };
+        let followed =
+            (reset..legs.len()).find_map(|first| Some((first, Leg::follow(network, &legs[first..], is_high)?)));
+        let Some((first, stays)) = followed else { return false };
         // Only where the clock is past every constant can a higher value do all that a lower one can.
         let mut widened = |leg: usize| {
-            let (mut zone, mut others) = (legs[leg].stay.clone(), Vec::new());
+            let (mut zone, mut others) = (stays[leg - first].clone(), Vec::new());
             let is_past = abstraction.widen_all_but(network, &states[leg], &mut zone, &mut others, clock);
             (is_past && others.is_empty()).then_some((leg, zone))
         };

@@ -76,6 +76,21 @@ pub struct Leg {
     is_clear: bool,
 }
 
+impl Leg {
+    /// The stays of those runs along `legs` which meet a constraint in the first, if any such run gets to the end.
+    pub fn follow(network: &Network, legs: &[Self], constraint: Constraint<i64>) -> Option<Vec<Zone<i64>>> {
+        let (mut stepper, mut zone) = (Stepper::new(network, 1), legs.first()?.stay.clone());
+        let mut stays = vec![zone.constrain(constraint).then_some(zone)?];
+        for leg in &legs[1..] {
+            let mut zone = stays.last()?.intersection(&leg.source)?;
+            leg.resets.iter().for_each(|&(clock, value)| zone.reset(clock, value));
+            stepper.delay(network, &leg.state, &mut zone).ok()?.then_some(())?;
+            stays.push(zone.intersection(&leg.stay)?);
+        }
+        Some(stays)
+    }
+}
+
 impl Sketch<'_> {
     pub fn answer(&self, network: &Network, abstraction: &Abstraction, holds: bool) -> Answer {
         match self.realise(network, abstraction) {

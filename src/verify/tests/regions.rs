@@ -153,7 +153,9 @@ fn extremes_of_a_clock_agree_with_reachability() {
                 ("unbounded", _) => reaches("x > 60".to_owned()),
                 (_, value) => {
                     bounded += 1;
-                    let within = value.parse::<i32>().unwrap_or_else(|_| panic!("seed {seed}: {answer}"))
+                    let within = value
+                        .parse::<i32>()
+                        .unwrap_or_else(|_| panic!("seed {seed}: {answer}\n{}", model.source().text()))
                         + if kind == "sup" { -1 } else { 1 };
                     !reaches(format!("x {beyond} {value}"))
                         && reaches(format!("x {beyond} {within}"))
