@@ -19,7 +19,7 @@ struct Task<'a> {
 pub fn answer<'q>(context: &mut Context, queries: &[&'q Query]) -> Vec<Answer> {
     let task = |query: &&'q Query| {
         let needs_exact = matches!(query, Query::Extremum { within, .. } if within.mentions_deadlock());
-        Task { query: *query, hunts: Hunt::all(context.network, query), needs_exact, answer: None }
+        Task { query, hunts: Hunt::all(context.network, query), needs_exact, answer: None }
     };
     let mut tasks: Vec<Task> = queries.iter().map(task).collect();
     // Another round is needed after an unreal deadlock, or for the extreme of a clock beyond its guessed bound.
