@@ -45,7 +45,7 @@ Wants=systemd-journald.service
 After=systemd-journald.service
 [Service]
 ExecStart=/serve-scripts
-WorkingDirectory=/work
+WorkingDirectory=/lab
 """,
     "serve-scripts": """#!/bin/sh
 exec </dev/ttyS1 >/dev/ttyS1
@@ -58,7 +58,7 @@ while read -r script; do
 done
 """,
 }
-FOLDERS = "dev proc root run sys tmp work usr/bin usr/lib usr/lib64 usr/sbin var/tmp var/lib/dpkg/updates"
+FOLDERS = "dev proc root run sys tmp lab usr/bin usr/lib usr/lib64 usr/sbin var/tmp var/lib/dpkg/updates"
 
 
 class Guest:
@@ -96,7 +96,7 @@ class Guest:
 
 @contextmanager
 def boot(folder, files):
-    """`files` maps a path in the guest to a text, or to the path of a file here. Scripts run in /work."""
+    """`files` maps a path in the guest to a text, or to the path of a file here. Scripts run in /lab."""
     assert (PARTS / "recipe").is_file(), f"there is no guest at {PARTS}; run hil/check"
     qemu, console, image = PARTS / "qemu", folder / "console.log", folder / "initramfs"
     _pack(folder / "root", files, image)

@@ -67,12 +67,12 @@ def machine(binary, tmp_path_factory):
     fd = classic.replace("fd = false", "fd = true")
     files = {
         "usr/bin/railbench": binary,
-        "work/classic.toml": classic + REFERENCE,
-        "work/fd.toml": fd + REFERENCE,
-        "work/mixed.toml": (ROOT / "hil/rigs/mixed.toml").read_text() + REFERENCE,
-        "work/wide/rig.toml": 'profile = "vobc.toml"\n' + fd + REFERENCE,
-        "work/wide/vobc.toml": folder / "built-in/profiles/vobc.toml",
-        "work/wide/vobc.dbc": widened((folder / "built-in/profiles/vobc.dbc").read_text()),
+        "lab/classic.toml": classic + REFERENCE,
+        "lab/fd.toml": fd + REFERENCE,
+        "lab/mixed.toml": (ROOT / "hil/rigs/mixed.toml").read_text() + REFERENCE,
+        "lab/wide/rig.toml": 'profile = "vobc.toml"\n' + fd + REFERENCE,
+        "lab/wide/vobc.toml": folder / "built-in/profiles/vobc.toml",
+        "lab/wide/vobc.dbc": widened((folder / "built-in/profiles/vobc.dbc").read_text()),
     }
     with boot(folder, files) as booted:
         yield booted

@@ -14,7 +14,7 @@ BRAKELESS_RIG = "udp-no-brake"
 # The train trips at the depot's limit, and is under way again after about 30 s.
 DURATION = "55s"
 ATTEMPTS = 3
-HOST_TROUBLE = ("host stalled", "late for its tick")
+HOST_TROUBLE = ("host stalled", "late for its tick", "bench sent no input")
 
 
 def run_single_train(binary, rig, out):

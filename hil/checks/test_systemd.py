@@ -22,10 +22,10 @@ PORTS = {"ttyS2": "4 66", "ttyUSB0": "188 0", "ttyACM0": "166 0", "ttyOther": "7
 
 CONFIGURATION = """
 [rigs]
-can = "/work/can.toml"
+can = "/lab/can.toml"
 loopback-serial = "loopback-serial"
 loopback-udp = "loopback-udp"
-""" + "".join(f'{port.lower()} = "/work/{port}.toml"\n' for port in PORTS)
+""" + "".join(f'{port.lower()} = "/lab/{port}.toml"\n' for port in PORTS)
 
 
 def analyse(*arguments):
@@ -53,12 +53,12 @@ def machine(binary, tmp_path_factory):
     package = subprocess.check_output([ROOT / "deploy/debian/build", binary, folder], text=True).strip()
     serial = 'start-timeout = "1s"\n' + (ROOT / "hil/rigs/serial.toml").read_text()
     files = {
-        "work/railbench.deb": Path(package),
+        "lab/railbench.deb": Path(package),
         # This copy is never run, but it brings the libraries that the package depends on.
-        "work/binary": binary,
-        "work/rigs": CONFIGURATION,
-        "work/can.toml": (ROOT / "hil/rigs/can.toml").read_text() + "[device]\nreference = true\n",
-        **{f"work/{port}.toml": re.sub(r'"/dev/.*"', f'"/dev/{port}"', serial) for port in PORTS},
+        "lab/binary": binary,
+        "lab/rigs": CONFIGURATION,
+        "lab/can.toml": (ROOT / "hil/rigs/can.toml").read_text() + "[device]\nreference = true\n",
+        **{f"lab/{port}.toml": re.sub(r'"/dev/.*"', f'"/dev/{port}"', serial) for port in PORTS},
     }
     with boot(folder, files) as booted:
         booted.run(f"/bin/ip link add can0 up type vcan; {DPKG} --install railbench.deb")
