@@ -66,3 +66,12 @@ fn a_clock_that_is_never_reset_is_measured_past_every_constant() {
     let counted = rounds("n = (n + 1) <? 50");
     assert_eq!(ask(&counted, &["sup{n < 50}: total", "inf{n == 50}: total"]), ["150", "100"]);
 }
+
+#[test]
+fn a_path_cannot_idle_where_time_cannot_pass() {
+    let model =
+        |property: &str| Model::new("clock x;").template("P", "").edge("A -> B").edge("B -> C").location("B", property);
+    for (property, holds) in [("", "false"), ("urgent", "true"), ("committed", "true")] {
+        assert_eq!(ask(&model(property), &["P.B --> P.C"]), [holds], "{property}");
+    }
+}
