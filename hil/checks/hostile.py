@@ -7,9 +7,6 @@ from xml.sax.saxutils import escape
 
 HOSTILE = '=1+1,"><img src=x onerror=console.error(1)></svg>&amp;]]>'
 
-# The reference device's `--link` takes an equals sign for the end of the name.
-HOSTILE_LINK = HOSTILE.replace("=", "@")
-
 
 def write_files(binary: Path, folder: Path) -> None:
     subprocess.run([binary, "init", folder], check=True, capture_output=True)
@@ -24,7 +21,7 @@ def write_files(binary: Path, folder: Path) -> None:
         ("timetables/three-trains.csv", "front", cell),
         ("models/three-trains.xml", ">Reporting<", f">{escape(HOSTILE)}<"),
         ("rigs/virtual.toml", '"device"', string),
-        ("rigs/loopback-udp.toml", '"device"', json.dumps(HOSTILE_LINK)),
+        ("rigs/loopback-udp.toml", '"device"', string),
     ]:
         text = (folder / name).read_text()
         assert old in text, f"{name} has no {old}"

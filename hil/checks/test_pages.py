@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 from browser import Tab, chromium
-from hostile import HOSTILE, HOSTILE_LINK, write_files
+from hostile import HOSTILE, write_files
 
 from daemon import Daemon, retry_if_host_stalls, start, wait
 
@@ -64,7 +64,7 @@ def test_the_live_page_follows_a_real_time_run_to_its_verdict_and_its_report(bro
     config.write_text("format = 'railbench-daemon/1'\n[rigs]\ndesk = 'rigs/loopback-udp.toml'\n")
     with Daemon(binary, tmp_path, config) as daemon:
         tab = Tab(browser, f"http://{daemon.http}/")
-        assert "No run" in tab.text("#now") and f"idle {HOSTILE_LINK} (udp)" in tab.text("#rigs")
+        assert "No run" in tab.text("#now") and f"idle {HOSTILE} (udp)" in tab.text("#rigs")
         command = [binary, "--json", "ctl", "--server", f"http://{daemon.grpc}", "start", "scenarios/three-trains.toml"]
         started = subprocess.run([*command, "--rig", "desk", "--duration", "6s"], cwd=tmp_path, capture_output=True)
         run_id, seen = json.loads(started.stdout)["id"], []

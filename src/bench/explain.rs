@@ -136,7 +136,7 @@ fn not_the_device(scenario: &Scenario, violation: &Violation) -> String {
     let places = places(scenario, violation);
     match (&violation.breach, violation.blame) {
         (Breach::Silence { deadline, .. }, Blame::Bench) => {
-            format!("the bench sent no input by {deadline}, as {places} demands; was its host suspended or overloaded?")
+            format!("the bench sent no input by {deadline}, as {places} demands; its host may be overloaded")
         }
         (Breach::Silence { deadline, .. }, _) => {
             format!("the model is stuck at {deadline}: time cannot pass in {places}")

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::explain::{self, Charge};
 use super::scenario::Route;
 use super::{
-    Defect, Ending, Entry, FrameCounts, Mark, Outcome, Scenario, Statistics, TestState, Tick, TrainState, Transfer,
-    Verdict,
+    Defect, Ending, Entry, Fault, FrameCounts, Mark, Outcome, Scenario, Statistics, TestState, Tick, TrainState,
+    Transfer, Verdict,
 };
 use crate::oracle::Monitors;
 use crate::tester::{ActionId, Breach, Direction, Event, Finding, Tester};
@@ -177,7 +177,7 @@ impl Judge {
             Mark::LinkBack { .. } => {}
             // What begins after the breach is no part of its account.
             Mark::Fault { .. } | Mark::FaultEnded(_) if matches!(self.state, State::Charging(_)) => {}
-            Mark::Fault { text, .. } => self.faults.extend((!text.contains("kind = \"end\"")).then(|| text.clone())),
+            Mark::Fault { text, .. } => self.faults.extend((Fault::kind_in(text) != "end").then(|| text.clone())),
             Mark::FaultEnded(text) => _ = self.faults.iter().position(|it| it == text).map(|it| self.faults.remove(it)),
             Mark::Test(_) | Mark::TestEnded(_) if matches!(self.state, State::Charging(_)) => {}
             Mark::Test(name) => self.statistics.tests.push((name.clone(), TestState::Begun)),

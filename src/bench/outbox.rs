@@ -30,7 +30,7 @@ impl Outbox {
         self.entries.push(entry);
     }
 
-    pub(super) fn mark(&mut self, time: Time, mark: Mark) {
+    pub fn mark(&mut self, time: Time, mark: Mark) {
         self.entries.push(Entry::Mark { time, mark });
     }
 

@@ -74,6 +74,8 @@ pub struct Plant {
     heard: bool,
     frames: u32,
     links_down: usize,
+    /// Packets that came after this may not have been received yet, because a link is held up.
+    pub heard_until: Time,
     actions: u64,
     actions_at_horizon: u64,
 }
@@ -94,6 +96,7 @@ impl Plant {
             heard: false,
             frames: 0,
             links_down: 0,
+            heard_until: Time::NEVER,
             actions: 0,
             actions_at_horizon: 0,
             setup,
@@ -122,7 +125,7 @@ impl Plant {
         }
         if now - self.next_tick >= TICK {
             let cause = format!(
-                "the bench was {} late for its tick at {}; was its host suspended or overloaded?",
+                "the bench was {} late for its tick at {}; its host may have been suspended or overloaded",
                 now - self.next_tick,
                 self.next_tick
             );
@@ -232,7 +235,8 @@ impl Plant {
 
     /// Never past a tick that is still to come, since the oracle's outputs are stamped with it.
     fn horizon(&self, now: Time) -> Time {
-        (now - self.lag()).min(self.next_tick).min(Time::ZERO + self.terms.duration).max(Time::ZERO)
+        let known = (now - self.lag()).min(self.heard_until - self.setup.wiring.most_latency());
+        known.min(self.next_tick).min(Time::ZERO + self.terms.duration).max(Time::ZERO)
     }
 
     fn tick(&mut self, now: Time, out: &mut Outbox) {

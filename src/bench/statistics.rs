@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use hdrhistogram::Histogram;
 use serde::{Deserialize, Serialize};
 
-use super::{Entry, Mark, TrainState, Transfer};
+use super::{Entry, Fault, Mark, TrainState, Transfer};
 use crate::railway::{Obstacle, Setting, TICK};
 use crate::tester::Coverage;
 use crate::units::{Span, Speed, Time};
@@ -133,8 +133,7 @@ impl Statistics {
             }
             Entry::Mark { mark: Mark::Start(_), .. } => self.starts += 1,
             Entry::Mark { mark: Mark::Fault { text, .. }, .. } => {
-                let kind = text.split_once("kind = \"").and_then(|(_, rest)| rest.split('"').next());
-                *self.faults.entry(kind.unwrap_or_default().to_owned()).or_default() += 1;
+                *self.faults.entry(Fault::kind_in(text).to_owned()).or_default() += 1;
             }
             Entry::Action { .. } | Entry::Mark { .. } => {}
         }

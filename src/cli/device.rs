@@ -76,7 +76,8 @@ pub fn execute(
 
 fn far_ends(rig: &Rig, given: &[String]) -> Result<Vec<(String, Endpoint)>, InputError> {
     let names = || rig.routes.iter().map(|route| route.name.as_str());
-    let given: Vec<(&str, &str)> = given.iter().map(|text| text.split_once('=').unwrap_or((text, ""))).collect();
+    // The last, since a name is free text and an address is not.
+    let given: Vec<(&str, &str)> = given.iter().map(|text| text.rsplit_once('=').unwrap_or((text, ""))).collect();
     if let Some((name, _)) =
         given.iter().find(|(name, address)| address.is_empty() || !names().any(|known| known == *name))
     {

@@ -9,6 +9,16 @@ pub struct Clock {
     epoch: Duration,
 }
 
+/// A reading taken where no [`Clock`] is at hand.
+#[derive(Clone, Copy, Debug)]
+pub struct Moment(Duration);
+
+impl Moment {
+    pub fn now() -> Self {
+        Self(uptime())
+    }
+}
+
 impl Clock {
     /// A clock that reads zero now.
     pub fn start() -> Self {
@@ -16,7 +26,11 @@ impl Clock {
     }
 
     pub fn now(self) -> Time {
-        Time::from_micros(uptime().saturating_sub(self.epoch).as_micros() as i64)
+        self.at(Moment::now())
+    }
+
+    pub fn at(self, moment: Moment) -> Time {
+        Time::from_micros(moment.0.saturating_sub(self.epoch).as_micros() as i64)
     }
 
     /// Where a kernel's wall-clock stamp lies on this clock, unless the wall clock has been set back since.

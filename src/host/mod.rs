@@ -1,18 +1,24 @@
 //! What the operating system provides: clocks, timers, priorities and signals. All `unsafe` code is here.
 
 mod clock;
+#[cfg(unix)]
+mod descriptor;
+mod holdup;
 mod process;
 mod signals;
 mod timer;
+mod usage;
 #[cfg(target_os = "linux")]
 mod watcher;
 
-pub use clock::Clock;
+pub use clock::{Clock, Moment};
 #[cfg(unix)]
-pub use process::close_on_exec;
+pub use descriptor::{close_on_exec, duplicate, settle_terminal};
+pub use holdup::{Holdups, STALL};
 pub use process::{can_raise_priority, die_with_this_thread, lower_priority, raise_priority};
 pub use signals::{on_termination, survive_file_size_limit, termination};
 pub use timer::Timer;
+pub use usage::{peak_memory, processor_time};
 #[cfg(target_os = "linux")]
 pub use watcher::Watcher;
 

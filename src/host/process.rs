@@ -51,11 +51,3 @@ pub fn die_with_this_thread(command: &mut Command) -> &mut Command {
     }
     command
 }
-
-#[cfg(unix)]
-pub fn close_on_exec(file: &impl std::os::fd::AsRawFd) {
-    // SAFETY: the descriptor is open for as long as `file` is borrowed, and only a flag of it changes.
-    unsafe {
-        libc::fcntl(file.as_raw_fd(), libc::F_SETFD, libc::FD_CLOEXEC);
-    }
-}

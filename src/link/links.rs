@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind};
 use std::task::{Context, Poll};
 
 use super::{Arrival, Endpoint, Port};
-use crate::host::Clock;
+use crate::host::{Clock, STALL};
 use crate::railway::TICK;
 use crate::units::{Interval, Span, Time};
 use crate::wire::{LinkId, Packet, Sent};
@@ -18,6 +18,9 @@ const MAX_BACKLOG: usize = 256;
 
 /// A kernel stamp may precede the frame's showing up in the socket by this much. An older one is not believed.
 pub const STAMP_SLACK: Span = Span::from_millis(20);
+
+/// A port that has not been read for this long is lost, since nothing can be judged meanwhile.
+const LONGEST_UNHEARD: Span = Span::from_secs(1);
 
 pub enum News {
     Packet {
@@ -103,6 +106,11 @@ impl Links {
         }
     }
 
+    /// Up to when the last drain has reported all that came, on the ports that another thread reads.
+    pub fn heard_until(&self, clock: Clock) -> Time {
+        self.0.iter().filter_map(|link| link.heard_until(clock)).min().unwrap_or(Time::NEVER)
+    }
+
     pub fn send(&mut self, clock: Clock, sent: Sent, news: &mut Vec<News>) {
         let link = &mut self.0[sent.link];
         let outcome = match &mut link.port {
@@ -145,6 +153,10 @@ impl Link {
                     let arrived = stamped.unwrap_or_else(|| Interval::new(self.checked, clock.now()));
                     news.push(News::Packet { link: self.id, packet, arrived });
                 }
+                Ok(Arrival::Dated(packet, after, before)) => {
+                    let arrived = Interval::new(clock.at(after), clock.at(before));
+                    news.push(News::Packet { link: self.id, packet, arrived });
+                }
                 Ok(Arrival::Trouble(cause)) => self.trouble(asked, &cause, news),
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 Err(error) if error.kind() == ErrorKind::WouldBlock => {
@@ -154,7 +166,19 @@ impl Link {
                 Err(error) => return Err(error),
             }
         }
-        Ok(())
+        let now = clock.now();
+        match self.heard_until(clock).map_or(Span::ZERO, |heard| now - heard) {
+            unheard if unheard > LONGEST_UNHEARD => Err(io::Error::other(format!("its host stalled for {unheard}"))),
+            unheard if unheard > STALL => {
+                self.trouble(now, &format!("its host stalled, and held up its bytes for over {STALL}"), news);
+                Ok(())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn heard_until(&self, clock: Clock) -> Option<Time> {
+        self.port.as_ref()?.heard_until().map(|moment| clock.at(moment))
     }
 
     /// A frame gets one tick to leave. After that it is stale, and is dropped.

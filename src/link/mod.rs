@@ -2,6 +2,7 @@
 
 #[cfg(target_os = "linux")]
 mod can;
+mod courier;
 mod links;
 mod rig;
 mod serial;
@@ -14,11 +15,14 @@ use std::time::SystemTime;
 pub use links::{Links, News, STAMP_SLACK};
 pub use rig::{Endpoint, Rig, Starter};
 
+use crate::host::Moment;
 use crate::wire::Packet;
 
 enum Arrival {
     /// With the kernel's stamp, where it gives one.
     Packet(Packet, Option<SystemTime>),
+    /// It came between these two.
+    Dated(Packet, Moment, Moment),
     /// The medium reported an error, but still works.
     #[cfg_attr(not(target_os = "linux"), expect(dead_code))]
     Trouble(String),
@@ -28,8 +32,12 @@ enum Arrival {
 trait Port {
     /// Ready when there may be something to receive. It is not ready again until more comes.
     fn poll_ready(&mut self, context: &mut Context) -> Poll<()>;
-    /// Asks the system itself, whatever [`Self::poll_ready`] said: `WouldBlock` proves that nothing is waiting.
+    /// `WouldBlock` proves that nothing is waiting, whatever [`Self::poll_ready`] said.
     fn receive(&mut self) -> io::Result<Arrival>;
+    /// Up to when the last `WouldBlock` proved that, if not up to the call itself.
+    fn heard_until(&self) -> Option<Moment> {
+        None
+    }
     /// After `WouldBlock`, call it again with the same packet, or call [`Self::give_up`].
     fn send(&mut self, packet: &Packet) -> io::Result<()>;
     fn give_up(&mut self) {}

@@ -1,7 +1,7 @@
 //! How other threads reach a run.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use crate::bench::{Ending, Fault, Request};
 
@@ -15,6 +15,8 @@ pub struct Control {
     faults: Mutex<Vec<Arc<Fault>>>,
     /// Spares a run the lock while there are none.
     has_faults: AtomicBool,
+    /// How a device that the rig started has ended, if it did before the run.
+    pub(super) device_exit: OnceLock<String>,
 }
 
 impl Control {

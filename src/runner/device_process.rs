@@ -1,18 +1,19 @@
 //! A software device that a rig starts for the length of one run.
 
-use std::fs::{self, File};
-use std::io;
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 
 use super::Job;
-use crate::host;
+use crate::host::{self, Holdups};
 use crate::link::Starter;
 use crate::record::RunFolder;
 
 pub struct DeviceProcess {
     child: Child,
     log: PathBuf,
+    pub holdups: Option<Holdups>,
 }
 
 impl DeviceProcess {
@@ -33,13 +34,14 @@ impl DeviceProcess {
                 .spawn();
             started.map_err(|error| io::Error::other(format!("{}: {error}", command.get_program().display())))
         });
-        Ok(Some(Self { child: child.map_err(|error| format!("the device could not be started: {error}"))?, log }))
+        let child = child.map_err(|error| format!("the device could not be started: {error}"))?;
+        Ok(Some(Self { holdups: Holdups::watch(child.id()).ok(), child, log }))
     }
 
     /// Says so, if it has exited.
     pub fn exit(&mut self) -> Option<String> {
         let status = self.child.try_wait().ok()??;
-        let log = fs::read_to_string(&self.log).unwrap_or_default();
+        let log = tail(&self.log).unwrap_or_default();
         let last_words = log.lines().rev().find(|line| !line.trim().is_empty()).map(|line| format!(": {line}"));
         Some(format!("the device's process ended ({status}){}", last_words.unwrap_or_default()))
     }
@@ -49,15 +51,21 @@ impl Drop for DeviceProcess {
     fn drop(&mut self) {
         // Its whole group, since the command may be a script.
         #[cfg(unix)]
-        if let Ok(None) = self.child.try_wait() {
-            let _ = nix::sys::signal::killpg(
-                nix::unistd::Pid::from_raw(self.child.id().cast_signed()),
-                nix::sys::signal::SIGKILL,
-            );
-        }
+        let _ = nix::sys::signal::killpg(
+            nix::unistd::Pid::from_raw(self.child.id().cast_signed()),
+            nix::sys::signal::SIGKILL,
+        );
         let _ = self.child.kill();
         let _ = self.child.wait();
     }
+}
+
+fn tail(path: &Path) -> io::Result<String> {
+    const BYTES: u64 = 400;
+    let (mut file, mut bytes) = (File::open(path)?, Vec::new());
+    file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(BYTES)))?;
+    file.take(BYTES).read_to_end(&mut bytes)?;
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
 fn reference_command(job: &Job, folder: &RunFolder, addresses: &[(String, String)]) -> io::Result<Command> {

@@ -69,6 +69,9 @@ pub fn run(
         .outcome()
         .cloned()
         .unwrap_or_else(|| Outcome::defective(Defect::BrokenBench, "the run ended with no verdict"));
+    if let Some(exit) = control.device_exit.get().filter(|_| outcome.verdict == Verdict::Fail) {
+        outcome.reason += &format!(". Also, {exit}");
+    }
     match recorded {
         Ok(hash) => summary.trace_hash = Some(hash),
         Err(error) => outcome = without_evidence(outcome, &format!("the recording could not be written: {error}")),

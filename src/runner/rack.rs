@@ -10,7 +10,7 @@ use tokio::sync::mpsc::Receiver;
 use super::device_process::DeviceProcess;
 use super::{Control, Job};
 use crate::bench::{Ending, Entry, Mark, Outbox, Plant, Request, Transfer};
-use crate::host::{self, Clock, Timer};
+use crate::host::{self, Clock, Holdups, STALL, Timer};
 use crate::link::{Links, News};
 use crate::railway::TICK;
 use crate::record::RunFolder;
@@ -18,9 +18,6 @@ use crate::units::{Interval, Span, Time};
 
 /// The rack wakes at least this often. That shows up a stalled host, and dates what has no kernel stamp.
 const HEARTBEAT: Span = Span::from_millis(10);
-
-/// A wake this late means that the host stalled, and with it any device that runs on it.
-const STALL: Span = Span::from_millis(40);
 
 /// What joins the rack to the other threads.
 pub struct Ends<'a> {
@@ -65,7 +62,10 @@ pub fn run(job: &Job, folder: &RunFolder, ends: Ends) -> Vec<Entry> {
                         overflow: vec![],
                     };
                     rack.greet(&mut device).await;
-                    rack.tick().await;
+                    rack.tick(device.as_ref().and_then(|device| device.holdups.as_ref())).await;
+                    if let Some(exit) = device.as_mut().and_then(DeviceProcess::exit) {
+                        let _ = rack.ends.control.device_exit.set(exit);
+                    }
                     rack.linger().await;
                     Ok(std::mem::take(&mut rack.overflow))
                 })
@@ -98,17 +98,22 @@ impl Rack<'_> {
         self.clock = *self.ends.clock.get_or_init(Clock::start);
     }
 
-    async fn tick(&mut self) {
+    async fn tick(&mut self, holdups: Option<&Holdups>) {
+        // What held the device up as it started is past.
+        holdups.and_then(Holdups::take);
         let mut due = Time::ZERO;
         while !self.plant.is_ended() {
             let request = self.sleep_until(due).await;
             // Read before draining: all that came before `now` is then in hand when the plant sets its horizon.
             let now = self.clock.now();
             if now - due > STALL {
-                let cause = format!("the bench's host stalled for {} at {due}", now - due);
-                self.out.entries.push(Entry::Mark { time: now, mark: Mark::Disturbed(cause) });
+                self.out.mark(now, Mark::Disturbed(format!("the bench's host stalled for {} at {due}", now - due)));
+            }
+            if let Some(holdup) = holdups.and_then(Holdups::take) {
+                self.out.mark(now, Mark::Disturbed(format!("the host stalled the device at {now}: {holdup}")));
             }
             self.drain();
+            self.plant.heard_until = self.links.heard_until(self.clock);
             self.plant.advance(now, &mut self.out);
             self.obey(now, request);
             self.flush(now);
@@ -167,7 +172,7 @@ impl Rack<'_> {
                 News::Lost { .. } | News::Back { .. } | News::Trouble(_) if self.plant.is_ended() => {}
                 News::Lost { link, cause } => self.plant.lose_link(now, link, cause, &mut self.out),
                 News::Back { link } => self.plant.regain_link(now, link, &mut self.out),
-                News::Trouble(cause) => self.out.entries.push(Entry::Mark { time: now, mark: Mark::Disturbed(cause) }),
+                News::Trouble(cause) => self.out.mark(now, Mark::Disturbed(cause)),
                 News::Dropped(sent) => {
                     self.out.entries.push(Entry::Frame {
                         time: now,

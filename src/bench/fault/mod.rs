@@ -68,6 +68,11 @@ impl Fault {
         Source::decode("a fault", text.as_bytes())?.toml_value()
     }
 
+    /// The kind that a [`Self::text`] names.
+    pub fn kind_in(text: &str) -> &str {
+        text.split_once("kind = \"").and_then(|(_, rest)| rest.split('"').next()).unwrap_or_default()
+    }
+
     pub fn kind_named(name: &str) -> Result<&'static str, &'static [&'static str]> {
         kinds::NAMES.iter().copied().find(|&known| known == name).ok_or(kinds::NAMES)
     }

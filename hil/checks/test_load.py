@@ -1,0 +1,61 @@
+"""A host that starves all ordinary work, its kernel's own included, never makes the bench fail a sound device."""
+
+import json
+import os
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import pytest
+
+# Takes a processor for a part of each second, at a real-time priority. All of them take theirs at the same moments.
+HOG = """
+import os, sys, time
+processor, priority, burst = map(int, sys.argv[1:])
+os.sched_setaffinity(0, [processor])
+os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(priority))
+while True:
+    time.sleep(1 - time.monotonic() % 1)
+    end = time.monotonic() + burst / 1000
+    while time.monotonic() < end:
+        pass
+"""
+
+PROCESSORS = sorted(os.sched_getaffinity(0))
+
+# Priorities. The tick and the reference device take 40.
+UNDER_THE_BENCH, BENCH, OVER_THE_DEVICE = 20, 30, 60
+
+
+def runs_beside(hogs, binary, folder, rig, launcher):
+    with ExitStack() as stack:
+        started = [stack.enter_context(subprocess.Popen([sys.executable, "-c", HOG, *map(str, hog)])) for hog in hogs]
+        for hog in started:
+            stack.callback(hog.kill)
+        command = [*launcher, binary, "--json", "run", "single-train", "--rig", rig, "--duration", "8s", "--seed"]
+        runs = [subprocess.Popen([*command, str(seed)], cwd=folder, stdout=subprocess.PIPE) for seed in range(6)]
+        summaries = [json.loads(run.communicate()[0]) for run in runs]
+        assert all(hog.poll() is None for hog in started), "this check needs real-time priority"
+        return summaries
+
+
+def test_a_serial_port_that_the_kernel_holds_up_costs_no_tick_and_fails_no_device(binary, tmp_path):
+    hogs = [(processor, UNDER_THE_BENCH, 450) for processor in PROCESSORS]
+    runs = runs_beside(hogs, binary, tmp_path, "loopback-serial", ["chrt", "--fifo", str(BENCH)])
+    assert not [run["reason"] for run in runs if run["verdict"] == "fail"]
+    assert any("held up its bytes" in run["reason"] for run in runs)
+    # Some may lose a tick to a host that is noisy besides.
+    assert sum("late for its tick" in run["reason"] for run in runs) <= len(runs) // 2
+
+
+@pytest.mark.parametrize("burst_ms", [160, 700])
+def test_a_software_device_that_the_host_holds_up_does_not_fail(binary, tmp_path, burst_ms):
+    benches, devices = PROCESSORS[:2]
+    device = ["taskset", "-c", str(devices), str(binary), "device", "vobc", "--inputs-of={run-dir}", "--link=a={a}"]
+    link = "name = 'a'\nkind = 'udp'\nlocal = '127.0.0.1:0'\nlatency = '2ms'"
+    rig = f"format = 'railbench-rig/1'\n[[links]]\n{link}\n[device]\ncommand = {json.dumps(device)}"
+    (tmp_path / "rig.toml").write_text(rig)
+    hogs = [(devices, OVER_THE_DEVICE, burst_ms)]
+    runs = runs_beside(hogs, binary, tmp_path, "rig.toml", ["taskset", "-c", str(benches)])
+    assert not [run["reason"] for run in runs if run["verdict"] == "fail"]
+    assert any("stalled the device" in run["reason"] for run in runs)
