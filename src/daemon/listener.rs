@@ -10,6 +10,7 @@ use std::time::Duration;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc};
+use tokio::time::{Instant, Sleep};
 use tokio_rustls::TlsAcceptor;
 use tokio_rustls::rustls::ServerConfig;
 
@@ -18,11 +19,16 @@ const MAX_CONNECTIONS: usize = 300;
 
 const HANDSHAKE_TIME: Duration = Duration::from_secs(10);
 
+/// A peer that vanished would otherwise keep its place for ever. It is over twice gRPC's time between pings.
+const LONGEST_IDLE: Duration = Duration::from_secs(150);
+
 trait Stream: AsyncRead + AsyncWrite + Send + Unpin {}
 impl<T: AsyncRead + AsyncWrite + Send + Unpin> Stream for T {}
 
 pub struct Connection {
     stream: Box<dyn Stream>,
+    longest_idle: Duration,
+    expiry: Pin<Box<Sleep>>,
     _permit: OwnedSemaphorePermit,
 }
 
@@ -59,7 +65,7 @@ async fn accept(socket: TcpListener, acceptor: Option<TlsAcceptor>, sender: mpsc
         let (acceptor, sender) = (acceptor.clone(), sender.clone());
         tokio::spawn(async move {
             if let Ok(Ok(stream)) = tokio::time::timeout(HANDSHAKE_TIME, greet(stream, acceptor)).await {
-                let _ = sender.send(Connection { stream, _permit: permit }).await;
+                let _ = sender.send(Connection::new(stream, LONGEST_IDLE, permit)).await;
             }
         });
     }
@@ -75,15 +81,31 @@ async fn greet(stream: TcpStream, acceptor: Option<TlsAcceptor>) -> io::Result<B
     })
 }
 
+impl Connection {
+    fn new(stream: Box<dyn Stream>, longest_idle: Duration, permit: OwnedSemaphorePermit) -> Self {
+        Self { stream, longest_idle, expiry: Box::pin(tokio::time::sleep(longest_idle)), _permit: permit }
+    }
+
+    fn unless_idle<T>(&mut self, context: &mut Context, progress: Poll<io::Result<T>>) -> Poll<io::Result<T>> {
+        if progress.is_pending() {
+            return self.expiry.as_mut().poll(context).map(|()| Err(io::ErrorKind::TimedOut.into()));
+        }
+        self.expiry.as_mut().reset(Instant::now() + self.longest_idle);
+        progress
+    }
+}
+
 impl AsyncRead for Connection {
     fn poll_read(mut self: Pin<&mut Self>, context: &mut Context, buffer: &mut ReadBuf) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.stream).poll_read(context, buffer)
+        let progress = Pin::new(&mut self.stream).poll_read(context, buffer);
+        self.unless_idle(context, progress)
     }
 }
 
 impl AsyncWrite for Connection {
     fn poll_write(mut self: Pin<&mut Self>, context: &mut Context, bytes: &[u8]) -> Poll<io::Result<usize>> {
-        Pin::new(&mut self.stream).poll_write(context, bytes)
+        let progress = Pin::new(&mut self.stream).poll_write(context, bytes);
+        self.unless_idle(context, progress)
     }
 
     fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<io::Result<()>> {
@@ -92,5 +114,25 @@ impl AsyncWrite for Connection {
 
     fn poll_shutdown(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<io::Result<()>> {
         Pin::new(&mut self.stream).poll_shutdown(context)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tokio::io::{AsyncReadExt, AsyncWriteExt};
+
+    use super::*;
+
+    #[tokio::test]
+    async fn a_connection_lasts_while_it_is_used_and_no_longer() {
+        let (idle, (ours, mut theirs)) = (Duration::from_millis(500), tokio::io::duplex(8));
+        let permit = Arc::new(Semaphore::new(1)).acquire_owned().await.unwrap();
+        let (mut connection, started) = (Connection::new(Box::new(ours), idle, permit), Instant::now());
+        tokio::time::sleep(idle / 2).await;
+        theirs.write_u8(7).await.unwrap();
+        assert_eq!(connection.read_u8().await.unwrap(), 7);
+        let silence = tokio::time::timeout(idle * 20, connection.read_u8()).await.unwrap();
+        assert_eq!(silence.unwrap_err().kind(), io::ErrorKind::TimedOut);
+        assert!(started.elapsed() >= idle * 3 / 2);
     }
 }
