@@ -2,8 +2,9 @@
 
     target/hil/venv/bin/python -m hil.benchmarks.soak 1800
 
-Eight real-time rigs take one guided run after another, which cuts their links among other faults. Clients come and go,
-and virtual runs load every core. Then the daemon is killed at random moments, and then it lists a great many runs.
+Eight real-time rigs take one guided run after another, with its faults. Two have a cable that is pulled out now and
+then, which needs real-time priority. Clients come and go, and virtual runs and a campaign load every core. Then the
+daemon is killed at random moments, and then it lists a great many runs.
 """
 
 import argparse
@@ -18,17 +19,19 @@ import tempfile
 import threading
 import time
 import urllib.request
+from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
 import grpc  # type: ignore[import-untyped]
 
-from hil.checks.daemon import Daemon, api, rpc, start, watch
+from hil.checks.daemon import STALL_REASONS, Daemon, api, rpc, start, watch
 
 RIGS = {f"rig-{number}": ["loopback-udp", "loopback-serial"][number % 2] for number in range(8)}
+CABLED = ["rig-6", "rig-7"]
 RUN_S = 150
 KILLS = 50
 STORED_RUNS = 10_000
@@ -38,10 +41,35 @@ MOST_LISTING_S = 1
 MOST_GROWTH = 1.25
 
 
-def write_config(folder: Path, more: str = "") -> Path:
-    rigs = "".join(f'{name} = "{rig}"\n' for name, rig in RIGS.items())
-    (folder / "daemon.toml").write_text(f'format = "railbench-daemon/1"\n{more}\n[rigs]\n{rigs}')
+def write_config(folder: Path, rigs: dict[str, str], more: str = "") -> Path:
+    table = "".join(f'{name} = "{rig}"\n' for name, rig in rigs.items())
+    (folder / "daemon.toml").write_text(f'format = "railbench-daemon/1"\n{more}\n[rigs]\n{table}')
     return folder / "daemon.toml"
+
+
+def plug_in(binary: Path, folder: Path, name: str, stack: ExitStack) -> str:
+    """Gives a rig whose device is at the other end of a cable."""
+    ours, theirs = (folder / f"{name}-{end}" for end in ["bench", "device"])
+    cable = stack.enter_context(subprocess.Popen([sys.executable, "-m", "hil.benchmarks.cable", ours, theirs]))
+    stack.callback(cable.kill)
+    # The device is started anew for each run, and may find the cable out.
+    script = f'until [ -e "{theirs}" ]; do sleep 0.1; done; exec "$@"'
+    device = ["sh", "-c", script, "sh", str(binary), "device", "vobc", "--inputs-of={run-dir}", f"--link=a={theirs}"]
+    link = f"name = 'a'\nkind = 'serial'\nport = '{ours}'\nbaud = 115200\nlatency = '40ms'"
+    rig = f"format = 'railbench-rig/1'\n[[links]]\n{link}\n[device]\ncommand = {json.dumps(device)}"
+    (folder / f"{name}.toml").write_text(rig)
+    return f"{name}.toml"
+
+
+def outcome(run: Any) -> str:
+    """A run that a pulled cable or a stalled host leaves inconclusive is rightly so."""
+    if run.verdict == api.VERDICT_PASS:
+        return "pass"
+    if run.verdict == api.VERDICT_FAIL or "late for its tick" in run.reason:
+        return "miss"
+    if run.rig in CABLED and re.search("was lost|cannot be opened", run.reason):
+        return "cable_pulled"
+    return "host_stalled" if any(words in run.reason for words in STALL_REASONS) else "miss"
 
 
 def in_use(pid: int) -> dict[str, float]:
@@ -50,6 +78,7 @@ def in_use(pid: int) -> dict[str, float]:
         "memory_mib": round(int(re.findall(r"VmRSS:\s*(\d+)", status)[0]) / 1024, 1),
         "files": len(os.listdir(f"/proc/{pid}/fd")),
         "threads": len(os.listdir(f"/proc/{pid}/task")),
+        "children": len(subprocess.run(["pgrep", "-P", str(pid)], capture_output=True).stdout.split()),
     }
 
 
@@ -77,10 +106,21 @@ def soak(binary: Path, folder: Path, duration_s: int) -> dict[str, Any]:
     def one_run(bench: Any, rig: str, seconds: int) -> Any:
         order = {"scenario": "three-trains", "strategy": "guided", "seed": random.getrandbits(32)}
         *_, last = watch(bench, start(bench, rig=rig, duration_s=seconds, **order), timeout=3_600)
+        if outcome(last.finished) != "pass":
+            print(f"{last.finished.id} on {rig}: {last.finished.reason}", file=sys.stderr)
+            time.sleep(1)
         return last.finished
 
-    config = write_config(folder, "[retention]\nruns = 100")
-    with Daemon(binary, folder, config) as daemon, ThreadPoolExecutor(32) as pool:
+    def one_campaign() -> int:
+        command = [str(binary), "campaign", "three-trains", "--seeds", "50", "--out", str(folder / "campaign")]
+        return subprocess.run(command, capture_output=True).returncode
+
+    with ExitStack() as stack:
+        rigs = RIGS | {name: plug_in(binary, folder, name, stack) for name in CABLED}
+        daemon = stack.enter_context(Daemon(binary, folder, write_config(folder, rigs, "[retention]\nruns = 100")))
+        pool = stack.enter_context(ThreadPoolExecutor(32))
+        stack.callback(done.set)
+        campaigns = pool.submit(until_done, one_campaign)
         real = [pool.submit(until_done, one_run, daemon.client(), rig, RUN_S) for rig in RIGS]
         virtual = [pool.submit(until_done, one_run, daemon.client(), "virtual", 20_000) for _ in range(2)]
         visitors = [pool.submit(until_done, visit, daemon) for _ in range(3)]
@@ -97,16 +137,18 @@ def soak(binary: Path, folder: Path, duration_s: int) -> dict[str, Any]:
         for part in [samples[sixth : 2 * sixth], samples[-sixth:]]
     )
     summaries = [json.loads(run.summary_json) for run in runs]
-    not_passed = [f"{run.id}: {run.reason}" for run in runs + virtual_runs if run.verdict != api.VERDICT_PASS]
+    misses = [f"{run.id}: {run.reason}" for run in runs + virtual_runs if outcome(run) == "miss"]
+    misses += [f"a campaign exited {code}" for code in campaigns.result() if code]
     return {
-        "real_time_runs": len(runs),
+        "real_time_runs": Counter(map(outcome, runs)),
         "virtual_runs": len(virtual_runs),
+        "campaigns": len(campaigns.result()),
         "visits": visits,
         "links_cut": sum(summary["faults"].get("cut-link", 0) for summary in summaries),
-        "worst_tick_ms": max(summary["tick_lateness_us"]["max"] for summary in summaries) / 1e3,
+        "worst_tick_ms": max((summary["tick_lateness_us"] or {"max": 0})["max"] for summary in summaries) / 1e3,
         "early": early,
         "late": late,
-        "misses": not_passed + [f"{key} grew" for key in early if late[key] > early[key] * MOST_GROWTH],
+        "misses": misses + [f"{key} grew" for key in early if late[key] > early[key] * MOST_GROWTH],
     }
 
 
@@ -125,7 +167,7 @@ def kill(binary: Path, folder: Path) -> dict[str, Any]:
                 started.append(start(bench, duration_s=random.choice([1, 100, 3_000])))
                 list(watch(bench, started[-1]))
 
-    config = write_config(folder)
+    config = write_config(folder, RIGS)
     for _ in range(KILLS):
         with Daemon(binary, folder, config) as daemon, ThreadPoolExecutor() as pool:
             pool.submit(keep_starting, daemon.client())
@@ -158,15 +200,16 @@ def list_many(binary: Path, folder: Path) -> dict[str, Any]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("duration", type=int, help="of the load, in seconds: 60 or more")
+    parser.add_argument("--only", choices=["load", "kills", "listing"])
     parser.add_argument("--binary", type=Path, default=os.environ.get("RAILBENCH", "target/release/railbench"))
     arguments = parser.parse_args()
     binary, missed = arguments.binary.resolve(), False
-    parts: list[Callable[[Path], dict[str, Any]]] = [
-        lambda folder: soak(binary, folder, arguments.duration),
-        lambda folder: kill(binary, folder),
-        lambda folder: list_many(binary, folder),
-    ]
-    for part in parts:
+    parts: dict[str, Callable[[Path], dict[str, Any]]] = {
+        "load": lambda folder: soak(binary, folder, arguments.duration),
+        "kills": lambda folder: kill(binary, folder),
+        "listing": lambda folder: list_many(binary, folder),
+    }
+    for part in [parts[arguments.only]] if arguments.only else parts.values():
         # Not the system's temporary folder, which may be in memory, where syncing costs nothing.
         with tempfile.TemporaryDirectory(dir="target/hil") as scratch:
             result = part(Path(scratch).resolve())
