@@ -3,7 +3,8 @@
     pip install eclipse-sumo
     python -m hil.benchmarks.railway_speed target/release/railbench FOLDER_OF_SUMO_AND_NETCONVERT
 
-Each train starts at its own station, under moving block with a step of 0.2 s, and stops at the next few.
+The traffic is that of `railbench bench railway`: each train starts at its own station, under moving block with a
+step of 0.2 s, and stops at the next few.
 """
 
 import argparse
@@ -18,7 +19,7 @@ KMH = 80
 STOPS = 4
 DWELL_S = 30
 DURATION_S = 1_000
-ROUNDS = 5
+ROUNDS = 3
 
 
 def output_of(*command: object) -> str:
@@ -27,24 +28,6 @@ def output_of(*command: object) -> str:
 
 def stops_of(train: int, trains: int) -> range:
     return range(train + 1, min(train + 1 + STOPS, trains))
-
-
-def railbench_run(binary: Path, folder: Path, trains: int) -> tuple[int, float]:
-    """The updates, and the least time that they took."""
-    stations = ", ".join(f'{{ name = "S{n}", at-m = {n * SPACING_M + 1_200} }}' for n in range(trains))
-    (folder / "line.toml").write_text(
-        f'format = "railbench-line/1"\nname = "long"\nlength-m = {trains * SPACING_M}\n'
-        f"speed-limits = [{{ from-m = 0, kmh = {KMH} }}]\nstations = [{stations}]\n"
-    )
-    rows = ["train,node,type,dwell,departure"]
-    for train in range(trains):
-        rows.append(f"T{train},S{train},STOP,,09:00:00")
-        rows += [f"T{train},S{stop},STOP,{DWELL_S}," for stop in stops_of(train, trains)]
-    (folder / "timetable.csv").write_text("\n".join(rows) + "\n")
-    files = ["--line", folder / "line.toml", "--timetable", folder / "timetable.csv"]
-    command = [binary, "--json", "simulate", *files, "--duration", f"{DURATION_S}s"]
-    runs = [json.loads(output_of(*command)) for _ in range(ROUNDS)]
-    return runs[0]["train_updates"], min(run["wall_time_s"] for run in runs)
 
 
 def sumo_rate(programs: Path, folder: Path, trains: int) -> float:
@@ -79,15 +62,8 @@ def main() -> None:
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         theirs = sumo_rate(arguments.sumo_folder, Path(folder), 100)
-        updates, seconds = railbench_run(arguments.railbench, Path(folder), 100)
-        many_updates, many_seconds = railbench_run(arguments.railbench, Path(folder), 1_000)
-    result = {
-        "sumo_updates_per_s": theirs,
-        "railbench_updates_per_s": updates / seconds,
-        "times_as_fast": updates / seconds / theirs,
-        "updates_of_100_and_1000_trains": [updates, many_updates],
-        "cost_of_1000_trains_over_100": many_seconds / seconds,
-    }
+    ours = json.loads(output_of(arguments.railbench, "--json", "bench", "railway"))["railway"][0]["updates_per_s"]
+    result = {"sumo_updates_per_s": theirs, "railbench_updates_per_s": ours, "times_as_fast": ours / theirs}
     print(json.dumps(result, indent=2))
 
 

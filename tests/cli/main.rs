@@ -1,6 +1,7 @@
 //! The `railbench` command, as its users run it. One test binary, since each would be linked anew.
 
 mod bad_input;
+mod benchmarks;
 mod daemon;
 mod etcs;
 mod etcs_l3;

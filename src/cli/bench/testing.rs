@@ -1,76 +1,21 @@
-//! `railbench bench`: the figures of `docs/performance.md` that need no other program.
+//! The figures of testing in virtual time, measured within this process.
 
 use std::fs;
 use std::sync::Arc;
 use std::time::Instant;
 
-use clap::{Args, ValueEnum, value_parser};
 use serde_json::{Map, Value, json};
 
-use super::output::{Exit, Failure, Output, note};
-use super::run::stoppable;
+use super::{Benchmark, spread};
 use crate::bench::{Entry, Goal, Judge, Sequencer, Spans, Verdict};
-use crate::campaign::{self, Crew, Shard, Tally};
+use crate::campaign::{self, Shard, Tally};
 use crate::catalog::Loader;
+use crate::cli::output::Failure;
 use crate::runner::{self, Job, Method, Order, virtual_time};
 use crate::units::Span;
 
 /// The longest that random testing is given to find a mutant, as a number of runs of the scenario's own duration.
 const PATIENT_RUNS: u32 = 25;
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Part {
-    /// Long runs in virtual time, recorded, one at a time
-    Speed,
-    /// The time that the tester takes over one event
-    Update,
-    /// Key states and edges over time, guided and random
-    Coverage,
-    /// The time to kill the narrow-band mutants, guided and random
-    NarrowBands,
-}
-
-#[derive(Args)]
-pub struct Arguments {
-    /// Which figures [default: all, which takes some minutes]
-    parts: Vec<Part>,
-    /// How many seeds a median is taken over
-    #[arg(long, value_name = "N", default_value_t = 20, value_parser = value_parser!(u32).range(1..=1_000))]
-    seeds: u32,
-}
-
-struct Benchmark<'a> {
-    seeds: u32,
-    crew: Crew<'a>,
-    scratch: &'a std::path::Path,
-}
-
-pub fn execute(Arguments { parts, seeds }: &Arguments, output: Output) -> Result<Exit, Failure> {
-    let (control, scratch) =
-        (stoppable()?, std::env::temp_dir().join(format!("railbench-bench-{}", std::process::id())));
-    let benchmark = Benchmark {
-        seeds: *seeds,
-        crew: Crew { threads: None, control: &control, progress: &|| {} },
-        scratch: &scratch,
-    };
-    let chosen = Part::value_variants().iter().filter(|part| parts.is_empty() || parts.contains(part));
-    let figures = chosen.map(|part| {
-        let name = part.to_possible_value().map(|value| value.get_name().replace('-', "_")).unwrap_or_default();
-        note(format_args!("measuring {name}"));
-        let figures = match part {
-            Part::Speed => benchmark.speed(),
-            Part::Update => benchmark.update(),
-            Part::Coverage => benchmark.coverage(),
-            Part::NarrowBands => benchmark.narrow_bands(),
-        };
-        Ok((name, figures?))
-    });
-    let figures: Result<Map<String, Value>, Failure> = figures.collect();
-    let _ = fs::remove_dir_all(&scratch);
-    let figures = Value::from(figures?);
-    output.print(&figures, format_args!("{figures:#}"));
-    Ok(Exit::Pass)
-}
 
 fn job(scenario: &str, method: Method, seconds: i64, goal: Goal) -> Result<Job, Failure> {
     let (scenario, rig, duration) = (scenario.to_owned(), "virtual".to_owned(), Some(Span::from_secs(seconds)));
@@ -83,15 +28,8 @@ fn require_pass(verdict: Verdict, reason: &str) -> Result<(), Failure> {
     if verdict == Verdict::Pass { Ok(()) } else { Err(Failure::Bench(format!("a run did not pass: {reason}"))) }
 }
 
-/// An endless value is shown as null.
-fn spread(values: impl IntoIterator<Item = f64>) -> Value {
-    let mut values: Vec<f64> = values.into_iter().map(|value| (value * 10.0).round() / 10.0).collect();
-    values.sort_by(f64::total_cmp);
-    json!({ "least": values.first(), "median": values.get(values.len() / 2), "most": values.last() })
-}
-
 impl Benchmark<'_> {
-    fn speed(&self) -> Result<Value, Failure> {
+    pub fn speed(&self) -> Result<Value, Failure> {
         let figures = [("single-train", 35_000), ("three-trains", 50_000)].into_iter().map(|(scenario, seconds)| {
             let first = job(scenario, Method::Random, seconds, Goal::default())?;
             let paces = (1..=self.seeds).map(|seed| {
@@ -111,7 +49,7 @@ impl Benchmark<'_> {
         figures.collect::<Result<Map<_, _>, _>>().map(Value::from)
     }
 
-    fn update(&self) -> Result<Value, Failure> {
+    pub fn update(&self) -> Result<Value, Failure> {
         let job = job("three-trains", Method::Guided, 5_000, Goal::default())?;
         let (mut judge, mut times) = (Judge::new(Arc::clone(&job.setup.scenario)), Spans::default());
         virtual_time::drive(&job, &mut Sequencer::new(&job.setup, &job.terms), self.crew.control, |entry, _| {
@@ -133,7 +71,7 @@ impl Benchmark<'_> {
         require_pass(tally.verdict, &tally.reason).map(|()| tally)
     }
 
-    fn coverage(&self) -> Result<Value, Failure> {
+    pub fn coverage(&self) -> Result<Value, Failure> {
         let mut rows = Vec::new();
         for (method, durations) in
             [(Method::Guided, &[500, 1_000][..]), (Method::Random, &[500, 1_000, 5_000, 20_000, 50_000])]
@@ -154,7 +92,7 @@ impl Benchmark<'_> {
         )
     }
 
-    fn narrow_bands(&self) -> Result<Value, Failure> {
+    pub fn narrow_bands(&self) -> Result<Value, Failure> {
         let figures = [Method::Guided, Method::Random].into_iter().map(|method| {
             let job = job("three-trains", method, 2_000, Goal::default())?;
             let mutants: Vec<_> =
