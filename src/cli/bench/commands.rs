@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 
 use super::child::{Cost, Process};
 use super::{Benchmark, spread};
-use crate::cli::output::Failure;
+use crate::cli::output::{Exit, Failure};
 
 const ROUNDS: usize = 3;
 
@@ -28,7 +28,8 @@ impl Benchmark<'_> {
             _ => {
                 let cause =
                     object["error"]["cause"].as_str().or(object["reason"].as_str()).unwrap_or("no reason given");
-                Err(Failure::Bench(format!("`railbench {}` gave no figure: {cause}", arguments.join(" "))))
+                let failure = if code == Some(Exit::BadInput as i32) { Failure::Refused } else { Failure::Bench };
+                Err(failure(format!("`railbench {}` gave no figure: {cause}", arguments.join(" "))))
             }
         }
     }
