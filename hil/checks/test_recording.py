@@ -70,12 +70,12 @@ def test_a_killed_run_is_inconclusive_and_loses_at_most_a_second(binary, tmp_pat
 
 
 class DaemonOnSmallDisk(Daemon):
-    """Its runs are on a tmpfs of 1 MiB, in a mount namespace that ends with it."""
+    """Its runs are on a tmpfs, in a mount namespace that ends with it."""
 
-    def __init__(self, binary, folder):
+    def __init__(self, binary, folder, mib=1):
         # A user namespace would cost root its real-time priority.
         unshare = ["unshare", "--mount", *(["--map-root-user"] if os.geteuid() else [])]
-        mount = ["sh", "-c", 'mount -t tmpfs -o size=1m tmpfs runs && exec "$@"', "sh"]
+        mount = ["sh", "-c", f'mount -t tmpfs -o size={mib}m tmpfs runs && exec "$@"', "sh"]
         super().__init__(binary, folder, launcher=[*unshare, *mount])
         self.ballast = Path(f"/proc/{self.process.pid}/cwd/runs/ballast")
 
@@ -101,6 +101,15 @@ def test_a_virtual_run_that_fills_the_disk_does_not_pass(binary, tmp_path):
             start(bench, duration_s=60)
         assert refusal.value.code() == grpc.StatusCode.INTERNAL
         assert len(bench.ListRuns(api.ListRunsRequest()).runs) == 2
+
+
+@retry_if_host_stalls
+def test_a_virtual_run_leaves_the_last_of_the_disk_to_one_in_real_time(binary, tmp_path):
+    with DaemonOnSmallDisk(binary, tmp_path, mib=200) as daemon:
+        bench = daemon.client()
+        real, endless = start(bench, rig="loopback-udp", duration_s=3), start(bench, duration_s=1e8)
+        assert "was stopped" in wait(bench, endless).reason
+        assert wait(bench, real).verdict == api.VERDICT_PASS
 
 
 # The short run may fit in blocks that it has already, so that only its summary finds no room.

@@ -26,6 +26,9 @@ use crate::runner::{self, Job, MODEL_STACK, Order};
 /// Watch and download streams, over all clients.
 const MAX_STREAMS: usize = 256;
 
+/// Disk space that virtual runs, which fill megabytes a second, must leave to a run in real time.
+const RESERVED_BYTES: u64 = 256 << 20;
+
 #[derive(Debug, thiserror::Error)]
 pub enum Refusal {
     #[error(transparent)]
@@ -117,6 +120,10 @@ impl Lab {
         })
     }
 
+    fn is_virtual(&self, live: &Live) -> bool {
+        self.rig(&live.rig).is_ok_and(|rig| rig.rig.is_virtual())
+    }
+
     pub fn rigs(&self) -> Vec<api::Rig> {
         let state = self.state();
         let describe = |NamedRig { name, rig, .. }: &NamedRig| {
@@ -191,7 +198,7 @@ impl Lab {
     pub fn shown_runs(&self) -> Vec<(api::Run, Option<Arc<Glance>>)> {
         let state = self.state();
         let mut shown = Vec::from_iter(&state.running);
-        shown.sort_by_key(|(_, live)| self.rig(&live.rig).is_ok_and(|rig| rig.rig.is_virtual()));
+        shown.sort_by_key(|(_, live)| self.is_virtual(live));
         shown.extend(state.latest.as_ref().map(|(id, live)| (id, live)));
         shown
             .into_iter()
@@ -218,8 +225,7 @@ impl Lab {
             return Err(Refusal::Closing);
         }
         if rig.rig.is_virtual() {
-            let is_virtual = |live: &&Arc<Live>| self.rig(&live.rig).is_ok_and(|rig| rig.rig.is_virtual());
-            if state.claims.iter().filter(is_virtual).count() >= self.max_virtual_runs {
+            if state.claims.iter().filter(|live| self.is_virtual(live)).count() >= self.max_virtual_runs {
                 return Err(Refusal::Full(format!(
                     "the limit of {} virtual runs at once has been reached",
                     self.max_virtual_runs
@@ -252,7 +258,16 @@ impl Lab {
     /// It may block on the disk.
     pub fn upkeep(&self) {
         let root = self.state().store.root().to_owned();
-        self.metrics.upkeep(&root, MAX_STREAMS - self.streams.available_permits());
+        let free = host::free_bytes(&root);
+        self.metrics.upkeep(free, MAX_STREAMS - self.streams.available_permits());
+        let (in_virtual, in_real): (Vec<_>, Vec<_>) =
+            self.live_runs().into_iter().partition(|(_, live)| self.is_virtual(live));
+        if !in_real.is_empty() && free.is_some_and(|free| free < RESERVED_BYTES) {
+            for (id, live) in in_virtual.iter().filter(|(_, live)| !live.control.is_stopped()) {
+                warn!(run = id, "stopping a virtual run, to keep the last of the disk for those in real time");
+                live.control.stop();
+            }
+        }
     }
 
     /// It blocks on the disk.

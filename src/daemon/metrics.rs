@@ -1,7 +1,6 @@
 //! Prometheus metrics. Every label's values come from the configuration, so the set of series never grows.
 
 use std::io;
-use std::path::Path;
 
 use metrics::{
     Counter, Gauge, Histogram, counter, describe_counter, describe_gauge, describe_histogram, gauge, histogram,
@@ -78,10 +77,10 @@ impl Metrics {
     }
 
     /// Call it every second or so: histograms hoard their samples until then, even if nobody scrapes.
-    pub fn upkeep(&self, data: &Path, streams: usize) {
+    pub fn upkeep(&self, free_bytes: Option<u64>, streams: usize) {
         self.0.run_upkeep();
         gauge!("railbench_streams").set(streams as f64);
-        crate::host::free_bytes(data).into_iter().for_each(|free| gauge!("railbench_data_free_bytes").set(free as f64));
+        free_bytes.into_iter().for_each(|free| gauge!("railbench_data_free_bytes").set(free as f64));
     }
 }
 

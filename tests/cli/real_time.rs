@@ -22,6 +22,7 @@ pub fn write_udp_rig(lab: &Lab, name: &str, local: SocketAddr, device: SocketAdd
 /// The reference device behind a relay, so that a test can see and spoil what passes. The bench's rig is `rig.toml`.
 pub struct Tapped {
     pub device: Running,
+    pub bench: SocketAddr,
     /// What the bench has sent.
     sent: Receiver<Vec<u8>>,
     motions: Arc<AtomicU32>,
@@ -39,6 +40,7 @@ impl Tapped {
         let ((seen, sent), motions, open) = (channel(), Arc::new(AtomicU32::new(0)), Arc::new(AtomicBool::new(true)));
         let tapped = Self {
             device: lab.start("device vobc --rig device.toml"),
+            bench,
             sent,
             motions: Arc::clone(&motions),
             open: Arc::clone(&open),
@@ -183,6 +185,19 @@ fn a_device_that_is_not_there_does_not_pass_and_one_that_comes_late_is_waited_fo
         bench.finish()
     });
     late.expect("pass", &[]);
+}
+
+#[test]
+fn a_failure_says_so_if_the_device_s_process_has_ended() {
+    let lab = Lab::new();
+    let device = format!("'{}' device vobc --inputs-of={{run-dir}} --link=a={{a}}", env!("CARGO_BIN_EXE_railbench"));
+    let script = format!("{device} & sleep 3; kill $!; wait; echo out of memory; exit 9");
+    let link = "name = 'a'\nkind = 'udp'\nlocal = '127.0.0.1:0'\nlatency = '5ms'";
+    lab.write(
+        "rig.toml",
+        &format!("format = 'railbench-rig/1'\n[[links]]\n{link}\n[device]\ncommand = ['sh', '-c', {script:?}]"),
+    );
+    on_a_steady_host(|| lab.run("run single-train --rig rig.toml")).expect("fail", &["status: 9): out of memory"]);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Past a stated limit, the refusal is clear, and comes under a cap on memory and on processor time.
 
 mod automata;
+mod daemon;
 mod files;
 mod nets;
 
