@@ -8,7 +8,8 @@ use serde_json::json;
 
 use super::output::{Exit, Failure, Output};
 use crate::catalog::read_file;
-use crate::daemon::{self, Config, Overrides, parse_address};
+use crate::daemon::{self, Config, Overrides};
+use crate::link::parse_address;
 use crate::runner::Order;
 use crate::units::Span;
 

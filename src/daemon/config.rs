@@ -13,7 +13,7 @@ use crate::api::{DEFAULT_GRPC_ADDRESS, DEFAULT_HTTP_ADDRESS};
 use crate::bench::ScenarioFiles;
 use crate::catalog::{Loader, built_in, read_file};
 use crate::input::{InputError, Mistake, Ordered, Source, Spanned, SpannedExt};
-use crate::link::Rig;
+use crate::link::{Rig, parse_address};
 use crate::units::Span;
 
 const DEFAULT_VIRTUAL_RUNS: usize = 4;
@@ -119,12 +119,6 @@ impl Config {
             None => Ok(config),
         }
     }
-}
-
-pub fn parse_address(text: &str) -> Result<SocketAddr, String> {
-    text.replace("localhost:", "127.0.0.1:")
-        .parse()
-        .map_err(|_| format!("`{text}` is not an IP address and a port, such as 127.0.0.1:50051"))
 }
 
 /// With no table, the built-in rigs. `virtual` is always there.

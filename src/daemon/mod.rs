@@ -19,7 +19,7 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
-pub use config::{Config, Overrides, parse_address};
+pub use config::{Config, Overrides};
 use tokio::sync::watch;
 use tracing::{info, warn};
 

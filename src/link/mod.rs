@@ -13,7 +13,7 @@ use std::task::{Context, Poll};
 use std::time::SystemTime;
 
 pub use links::{Links, News, STAMP_SLACK};
-pub use rig::{Endpoint, Rig, Starter};
+pub use rig::{Endpoint, Rig, Starter, parse_address};
 
 use crate::host::Moment;
 use crate::wire::Packet;

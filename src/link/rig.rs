@@ -102,7 +102,7 @@ struct DeviceTable {
     #[serde(default)]
     reference: bool,
     #[serde(default)]
-    command: Vec<String>,
+    command: Vec<Spanned<String>>,
 }
 
 impl Rig {
@@ -131,7 +131,8 @@ impl Rig {
             None => Starter::External,
             Some((_, DeviceTable { reference: true, command })) if command.is_empty() => Starter::Reference,
             Some((_, DeviceTable { reference: false, command })) if !command.is_empty() && !is_virtual => {
-                Starter::Command(command.clone())
+                command.iter().try_for_each(|word| check_placeholders(word, links))?;
+                Starter::Command(command.iter().map(|word| word.get_ref().clone()).collect())
             }
             Some((device, _)) => {
                 return Err(device.mistake("give either `reference = true` or, with real links, a `command`"));
@@ -173,7 +174,8 @@ impl Endpoint {
     pub fn mirrored(&self, bench: Option<&str>) -> Result<Self, String> {
         Ok(match (self, bench) {
             (Self::Udp { local, peer, .. }, _) => {
-                let told = bench.map(str::parse).transpose().map_err(|_| "needs an address such as 127.0.0.1:4700")?;
+                let told =
+                    bench.map(parse_address).transpose().map_err(|_| "needs an address such as 127.0.0.1:4700")?;
                 let bench = told.or(Some(*local).filter(|local| local.port() != 0 && !local.ip().is_unspecified()));
                 match (*peer, bench) {
                     (Some(own), _) => Self::Udp { local: own, peer: bench, follows: bench.is_none() },
@@ -295,8 +297,26 @@ impl LinkTable {
 }
 
 fn address(text: &Spanned<String>) -> Result<SocketAddr, Mistake> {
-    let numeric = text.get_ref().replace("localhost:", "127.0.0.1:");
-    numeric
+    parse_address(text.get_ref()).map_err(|cause| text.mistake(cause))
+}
+
+/// No name but `localhost` is looked up, since a bench must not hang on a name server.
+pub fn parse_address(text: &str) -> Result<SocketAddr, String> {
+    text.replace("localhost:", "127.0.0.1:")
         .parse()
-        .map_err(|_| text.mistake("expected an IP address and a port").hint("write it like \"127.0.0.1:4700\""))
+        .map_err(|_| format!("`{text}` is not an IP address and a port, such as 127.0.0.1:4700"))
+}
+
+/// Braces that hold anything else are the command's own, as in JSON or `awk`.
+fn check_placeholders(word: &Spanned<String>, links: &[LinkTable]) -> Result<(), Mistake> {
+    let known = || links.iter().map(|link| link.name.get_ref().as_str()).chain(["run-dir"]);
+    let pieces = word.get_ref().split('{');
+    let names = pieces.clone().zip(pieces.skip(1)).filter(|(before, _)| !before.ends_with('$'));
+    let is_slip = |name: &&str| {
+        known().all(|known| known != *name) && known().any(|known| strsim::osa_distance(known, name) <= known.len() / 3)
+    };
+    match names.filter_map(|(_, rest)| Some(rest.split_once('}')?.0)).find(is_slip) {
+        Some(name) => Err(word.mistake(format!("nothing stands for `{{{name}}}`")).suggest(name, known())),
+        None => Ok(()),
+    }
 }

@@ -38,6 +38,7 @@ fn a_mistake_in_any_file_is_named_with_its_line_and_cause() {
         ("rigs/loopback-udp.toml", "127.0.0.1:0", "127.0.0.1", "an IP address and a port"),
         ("rigs/loopback-udp.toml", "\"2ms\"", "\"0ms\"", "latency varies"),
         ("rigs/loopback-udp.toml", "latency =", "baud = 9600\nlatency =", "another kind of link"),
+        ("rigs/loopback-udp.toml", "reference = true", "command = ['a', '{}${devic}', '{run_dir}']", "`{run_dir}`"),
         ("profiles/vobc.toml", "Status.Traction", "Status.Power", "no signal `Power`"),
         ("profiles/vobc.dbc", "0|16@1+", "0|99@1+", "cannot be 99 bits"),
     ];
