@@ -9,44 +9,21 @@ reads no PNML. The exit code is 1 if a target is missed.
 
 import argparse
 import json
-import os
-import subprocess
 import sys
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from pathlib import Path
+
+from hil.benchmarks.cost import measure
 
 LEAST_SPEED_UP = 20
 MOST_CPU_S = 10
 MOST_MIB = 1024
-
-# A small net takes a millisecond or two, most of it to start the process, and so gets more rounds.
-LEAST_ROUNDS = 3
-LEAST_TOTAL_CPU_S = 0.5
 
 GRAPH_ONLY = """
 import sys, cpncheck
 graph = cpncheck.CPNModelChecker(sys.argv[1]).state_space()
 print(len(graph.markings), sum(map(len, graph.succ)))
 """
-
-
-@dataclass
-class Cost:
-    cpu_s: float
-    # Never less than this script's own, which a child starts with.
-    peak_mib: float
-
-
-def measure(*command: object) -> tuple[str, Cost]:
-    """The output, and the cost of the quickest round."""
-    costs: list[Cost] = []
-    output = ""
-    while len(costs) < LEAST_ROUNDS or sum(cost.cpu_s for cost in costs) < LEAST_TOTAL_CPU_S:
-        with subprocess.Popen([str(word) for word in command], stdout=subprocess.PIPE, text=True) as process:
-            output = "".join(process.stdout or [])
-            usage = os.wait4(process.pid, 0)[2]
-        costs.append(Cost(round(usage.ru_utime + usage.ru_stime, 5), round(usage.ru_maxrss / 1024, 1)))
-    return output, min(costs, key=lambda cost: cost.cpu_s)
 
 
 def main() -> None:

@@ -8,29 +8,10 @@ asks the same. The two answers must agree.
 
 import argparse
 import json
-import os
-import subprocess
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from pathlib import Path
 
-ROUNDS = 3
-
-
-@dataclass
-class Cost:
-    cpu_s: float
-    peak_mib: float
-
-
-def measure(*command: object) -> tuple[str, Cost]:
-    """The output, and the cost of the quickest round."""
-    costs, output = [], ""
-    for _ in range(ROUNDS):
-        with subprocess.Popen([str(word) for word in command], stdout=subprocess.PIPE, text=True) as process:
-            output = "".join(process.stdout or [])
-            usage = os.wait4(process.pid, 0)[2]
-        costs.append(Cost(round(usage.ru_utime + usage.ru_stime, 3), round(usage.ru_maxrss / 1024, 1)))
-    return output, min(costs, key=lambda cost: cost.cpu_s)
+from hil.benchmarks.cost import measure
 
 
 def main() -> None:
