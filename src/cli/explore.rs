@@ -1,16 +1,13 @@
 //! `railbench explore`, and what `generate` shares with it.
 
 use std::borrow::Borrow;
-use std::fmt::Display;
-use std::fs::File;
-use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::Args;
 use serde_json::json;
 
-use super::output::{Exit, Failure, Output};
+use super::output::{Exit, Failure, Output, create, fill, spare};
 use super::verify::Limits;
 use crate::bench::ScenarioFiles;
 use crate::catalog::{Loader, built_in};
@@ -39,7 +36,7 @@ pub fn execute(arguments: &Arguments, output: Output) -> Result<Exit, Failure> {
     let source = find(&arguments.net, &["cpn", "pnml", "spenat.toml"])?;
     let net = petri::load(&follow(&source)?.1)?;
     // Before the search, so that a wrong path does not waste it.
-    let open = |path| spare(path, &[&source, &net.source], "--dot").and_then(|()| Ok((path, create(path)?)));
+    let open = |path| spare(&[path], [&source, &net.source], "--dot").and_then(|()| Ok((path, create(path)?)));
     let dot = arguments.dot.as_deref().map(open).transpose()?;
 
     let started = Instant::now();
@@ -108,26 +105,6 @@ pub fn follow(source: &Source) -> Result<(Option<Plan>, Source), InputError> {
     let plan = Plan::read(source)?;
     let net = Loader::default().open("net", source, &plan.file)?;
     Ok((Some(plan), net))
-}
-
-/// Refuses to write over an input.
-pub fn spare(path: &Path, inputs: &[&Source], flag: &str) -> Result<(), InputError> {
-    let is_at = |path: &Path, input: &Source| Path::new(input.name()).canonicalize().is_ok_and(|it| it == path);
-    if path.canonicalize().is_ok_and(|path| inputs.iter().any(|input| is_at(&path, input))) {
-        let refusal = InputError::new(path.to_string_lossy(), "this input would be overwritten");
-        return Err(refusal.hint(format!("give {flag} another file")));
-    }
-    Ok(())
-}
-
-pub fn create(path: &Path) -> Result<File, InputError> {
-    File::create(path).map_err(|error| InputError::new(path.to_string_lossy(), format!("cannot be written: {error}")))
-}
-
-pub fn fill(path: &Path, file: File, text: impl Display) -> Result<(), Failure> {
-    let mut file = BufWriter::new(file);
-    let written = write!(file, "{text}").and_then(|()| file.flush());
-    written.map_err(|error| Failure::Bench(format!("{}: cannot be written: {error}", path.display())))
 }
 
 pub fn listed(names: &[impl Borrow<str>]) -> String {

@@ -1,13 +1,15 @@
-//! Standard output, standard error and exit codes.
+//! What a command gives: standard output and error, files, and its exit code.
 
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
 
 use serde::Serialize;
 use serde_json::json;
 
 use crate::bench::{Defect, Verdict};
-use crate::input::InputError;
+use crate::input::{InputError, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Exit {
@@ -87,6 +89,29 @@ pub fn usage_error(error: &clap::Error) -> Exit {
         return Exit::Pass;
     }
     let output = Output { json: std::env::args_os().any(|argument| argument == "--json") };
-    output.print(&json!({ "error": { "cause": error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: ") } }), "");
+    // The names of missing arguments are on lines of their own.
+    let text = error.to_string();
+    let lines: Vec<&str> =
+        text.trim_start_matches("error: ").lines().map(str::trim).take_while(|it| !it.is_empty()).collect();
+    output.print(&json!({ "error": { "cause": lines.join(" ") } }), "");
     Exit::BadInput
+}
+
+/// Refuses to write over an input. `flag` is the one from which the paths come.
+pub fn spare<'a>(paths: &[&Path], inputs: impl IntoIterator<Item = &'a Source>, flag: &str) -> Result<(), InputError> {
+    let inputs: Vec<_> = inputs.into_iter().filter_map(|input| Path::new(input.name()).canonicalize().ok()).collect();
+    paths.iter().find(|path| path.canonicalize().is_ok_and(|path| inputs.contains(&path))).map_or(Ok(()), |path| {
+        let refusal = InputError::new(path.to_string_lossy(), "this input would be overwritten");
+        Err(refusal.hint(format!("give {flag} another file")))
+    })
+}
+
+pub fn create(path: &Path) -> Result<File, InputError> {
+    File::create(path).map_err(|error| InputError::new(path.to_string_lossy(), format!("cannot be written: {error}")))
+}
+
+pub fn fill(path: &Path, file: File, text: impl Display) -> Result<(), Failure> {
+    let mut file = BufWriter::new(file);
+    let written = write!(file, "{text}").and_then(|()| file.flush());
+    written.map_err(|error| Failure::Bench(format!("{}: cannot be written: {error}", path.display())))
 }

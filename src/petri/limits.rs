@@ -1,4 +1,4 @@
-//! The bounds that keep any input from a hang or a stack overflow. `docs/petri.md` states them.
+//! The bounds that keep any input from a hang or a stack overflow. `docs/limits.md` states them.
 
 /// Of expressions, terms, types and pages. Long `else if` chains are the deepest in real use.
 pub const MOST_NESTING: usize = 400;
@@ -21,11 +21,17 @@ pub const MOST_COLOURS: usize = 1_000_000;
 /// The colour sets in one colour set's definition, written out in full.
 pub const MOST_COLOUR_PARTS: usize = 1_000;
 
-/// Of one transition. The search for bindings recurses once for each.
+/// Of one transition, and the parameters of one signal. The search for bindings recurses once for each.
 pub const MOST_VARIABLES: usize = 250;
 
 /// The names that one declaration or transition binds.
 pub const MOST_LOCALS: usize = 5_000;
+
+/// The text of one `<ml>` element or inscription. Its tokens and its tree take up to 200 times as much.
+pub const MOST_TEXT_BYTES: usize = 2 << 20;
+
+/// The places and transitions of a file's pages, counted once for each instance.
+pub const MOST_NODES: usize = 500_000;
 
 /// The text of a file's pages, counted once for each instance: about 100,000 places, transitions and arcs.
 pub const MOST_UNFOLDED_BYTES: usize = 128 << 20;

@@ -14,7 +14,7 @@ mod term;
 pub mod tests;
 mod unfolding;
 
-pub use graph::{Arc, Effort, Graph, Holding, Obstacle, Progress, Stop, Watcher};
+pub use graph::{Arc, Effort, Graph, Obstacle, Progress, Stop, Token, Watcher};
 pub use model::Net;
 pub use spenat::Spenat;
 pub use term::Field;

@@ -1,5 +1,7 @@
 //! A compiled net: flat, with one place for each set of ports, sockets and fused places.
 
+use rustc_hash::FxHashSet;
+
 use super::plan::Plan;
 use super::term::{Binary, Code, Colours, Fault, Heap, Machine, Program, SetId, Slot, Value};
 use crate::input::{Mistake, Region, Source};
@@ -11,6 +13,8 @@ pub struct Net {
     pub transitions: Vec<Transition>,
     /// Why each declaration that nothing uses was passed over.
     pub unread: Vec<Mistake>,
+    /// The titles that stand before its names. Only CPN Tools has any.
+    pub(super) pages: FxHashSet<String>,
     pub(super) program: Program,
     /// The values that the code and the initial marking refer to.
     pub(super) heap: Heap,
@@ -61,6 +65,14 @@ pub struct Term {
     pub tokens: Code,
     /// Whether `tokens` gives a multiset, and not one colour.
     pub is_multiset: bool,
+}
+
+impl Net {
+    /// `Name` of `Page'Name`. Either part may have apostrophes of its own.
+    pub fn without_page<'a>(&self, name: &'a str) -> &'a str {
+        let mut ends = name.rmatch_indices('\'').map(|(at, _)| at);
+        ends.find(|&at| self.pages.contains(&name[..at])).map_or(name, |at| &name[at + 1..])
+    }
 }
 
 impl Place {

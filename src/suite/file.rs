@@ -48,7 +48,21 @@ pub enum Deed<'a> {
     Fault(&'a Record),
 }
 
+/// What is made, and so stands in no file yet.
+pub fn unplaced<T>(value: T) -> Spanned<T> {
+    Spanned::new(0..0, value)
+}
+
+/// The `values` of a step, unless there are none.
+pub(super) fn values<'a>(numbers: impl Iterator<Item = (&'a String, i32)>) -> Option<Record> {
+    numbers.fold(None, |record, (key, number)| Some(record.unwrap_or_default().with_number(key, number.into())))
+}
+
 impl Suite {
+    pub fn new(name: &str, description: &str, tests: Vec<Test>) -> Self {
+        Self { name: name.to_owned(), description: description.to_owned(), tests: unplaced(tests) }
+    }
+
     pub fn read(source: &Source) -> Result<Self, InputError> {
         let suite: Self = source.toml("suite", 1)?;
         suite.check().map_err(|mistake| source.locate(mistake))?;

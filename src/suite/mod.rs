@@ -4,6 +4,7 @@
 
 mod file;
 pub mod nets;
+mod room;
 pub mod timed;
 
-pub use file::{Deed, Step, Suite, Test};
+pub use file::{Deed, Step, Suite, Test, unplaced};

@@ -84,3 +84,31 @@ fn a_safe_net_is_unfolded_and_another_is_refused() {
     let finished = lab.run("generate satzb --method unfolding --out a.toml --case-limit 3");
     assert!(finished.code == 3 && finished.json["prefix"]["complete"] == true, "{finished:?}");
 }
+
+#[test]
+fn an_apostrophe_in_a_name_is_not_taken_for_the_end_of_a_page() {
+    let lab = Lab::new();
+    lab.write(
+        "a.pnml",
+        &independent(1).replace(
+            "<transition id='t0'/>",
+            "<transition id='t0'><name><text>driver's key</text></name></transition>",
+        ),
+    );
+    let transition = "<trans id='T'><text>driver's key</text></trans><arc orientation='PtoT'><transend idref='T'/><placeend idref='P'/><annot><text>1</text></annot></arc>";
+    lab.write("a.cpn", &crate::petri::cpn("", "1", transition).replace("Top", "Train's cab"));
+    for file in ["a.pnml", "a.cpn"] {
+        lab.run(&format!("generate {file} --method apco --out s.toml"));
+        assert!(lab.read("s.toml").contains(r#"{ send = "driver's key" }"#), "{}", lab.read("s.toml"));
+    }
+}
+
+#[test]
+fn the_operators_of_other_languages_get_a_hint() {
+    let lab = Lab::new();
+    for (guard, hint) in [("x != 2", "`<>`"), ("x > 0 && x < 2", "`andalso`"), ("x > -1", "`~1`")] {
+        lab.write("a.toml", &documented().replace("x < 2", guard));
+        let finished = lab.run("check a.toml");
+        assert!(finished.code == 2 && finished.stderr.contains(hint), "{finished:?}");
+    }
+}

@@ -86,3 +86,29 @@ tests = [
     assert!(page.contains("ask(n") && page.contains("inject") && !page.contains("<script>"));
     assert_eq!((lab.run("report s.toml --out s.toml").code, lab.read("s.toml")), (2, suite.to_owned()));
 }
+
+#[test]
+fn no_input_is_written_over() {
+    let lab = Lab::with_files();
+    for (method, input) in [
+        ("hit-or-jump", "purposes/etcs-l3-train.toml"),
+        ("edges", TRAIN),
+        ("edges", "models/../scenarios/etcs-l3-train.toml"),
+    ] {
+        let before = lab.read(input);
+        let made = lab.run(&format!("generate scenarios/etcs-l3-train.toml --method {method} --out {input}"));
+        assert!(
+            made.code == 2 && made.stderr.contains("would be overwritten") && lab.read(input) == before,
+            "{made:?}"
+        );
+    }
+    assert_eq!(lab.run("generate etcs-l3-train --method edges --out s.html").code, 2);
+}
+
+#[test]
+fn the_usual_purposes_in_a_code_page_are_refused_for_that() {
+    let lab = Lab::with_files();
+    std::fs::write(lab.path("purposes/etcs-l3-train.toml"), b"# Z\xfcrich").unwrap();
+    let made = lab.run("generate scenarios/etcs-l3-train.toml --method hit-or-jump --out s.toml");
+    assert!(made.stderr.contains("not UTF-8"), "{made:?}");
+}

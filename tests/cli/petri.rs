@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::support::Lab;
 
 /// `T` moves the tokens of `P` to `Q` one by one, and `Idle` never occurs.
-fn counter(tokens: u32, extra: &str) -> String {
+pub fn counter(tokens: u32, extra: &str) -> String {
     format!(
         r#"<pnml><net type="http://www.pnml.org/version-2009/grammar/ptnet"><page>
         <place id="P"><initialMarking><text>{tokens}</text></initialMarking></place>
@@ -17,7 +17,7 @@ fn counter(tokens: u32, extra: &str) -> String {
 }
 
 /// With the declarations on line 3, and one place of integers.
-fn cpn(declarations: &str, initial: &str, rest: &str) -> String {
+pub fn cpn(declarations: &str, initial: &str, rest: &str) -> String {
     format!(
         r#"<workspaceElements><cpnet><globbox><color><id>INT</id><int/></color>
         <color><id>BIG</id><int><with><ml>1</ml><ml>9999</ml></with></int></color>
@@ -87,47 +87,27 @@ fn check_reads_both_formats_and_warns_of_what_it_passed_over() {
     assert_eq!(files[2]["error"]["line"], 3);
 }
 
-/// Here, since the limits are chosen for the command's own stack.
 #[test]
-fn what_is_too_deep_or_too_large_is_refused_and_what_is_just_within_works() {
+fn names_are_read_in_the_encoding_that_the_file_declares() {
     let lab = Lab::new();
-    let nest = |open: &str, close: &str, depth: usize| format!("{}1{}", open.repeat(depth), close.repeat(depth));
-    let doubling =
-        |first: &str, next: &dyn Fn(usize) -> String| first.to_owned() + &(1..40).map(next).collect::<String>();
-    let subpages = |at: usize| {
-        let instance = |id| format!(r#"<trans id="{id}"><subst subpage="p{at}"/></trans>"#);
-        let note = format!("<Aux>{}</Aux>", " ".repeat(100_000));
-        format!(r#"{}{}{note}</page><page id="p{at}"><pageattr name="Sub"/>"#, instance("l"), instance("r"))
-    };
-    let symmetric = |term: String| {
-        counter(1, &format!("<transition id='U'><condition><structure>{term}</structure></condition></transition>"))
-    };
-    let negated =
-        |depth| nest("<not><subterm>", "</subterm></not>", depth).replace('1', "<booleanconstant value='true'/>");
-    let count = "fun count 0 = 0 | count n = hd (map (fn m => 1 + count m) [n - 1])";
-    let cases = [
-        (cpn("", &nest("(", ")", 390), ""), None),
-        (cpn("", &nest("let fun f x = ", " in f 0 end", 190), ""), None),
-        (cpn("", &nest("", " + 1", 390), ""), None),
-        (cpn("", &format!("{}1`1", "1`1 ++ ".repeat(5_000)), ""), None),
-        (cpn(count, "count 500", ""), None),
-        (symmetric(negated(390)), None),
-        (cpn("", &nest("(", ")", 20_000), ""), Some("nested more than 400")),
-        (cpn("", &nest("", " + 1", 20_000), ""), Some("nested more than 400")),
-        (cpn("", &nest("(", &format!("{})", " + 1".repeat(100)), 100), ""), Some("nested more than 400")),
-        (symmetric(negated(20_000)), Some("nested more than 400")),
-        (cpn(count, "count ~1", ""), Some("deeper than the limit")),
-        (cpn("fun f s = f (s ^ s)", r#"f "a""#, ""), Some("evaluation steps")),
-        (
-            cpn(&doubling("fun f0 x = (x, x)", &|at| format!("; fun f{at} x = f{0} (f{0} x)", at - 1)), "f39 1", ""),
-            Some("types here are larger"),
-        ),
-        (cpn("", "", &doubling("", &subpages)), Some("more than 128 MiB")),
-    ];
-    for (number, (text, refusal)) in cases.iter().enumerate() {
-        lab.write("a.xml", text);
-        let finished = lab.run("explore a.xml");
-        assert_eq!(finished.code, if refusal.is_some() { 2 } else { 0 }, "case {number}: {}", finished.stderr);
-        assert!(finished.stderr.contains(refusal.unwrap_or_default()), "case {number}: {}", finished.stderr);
+    let declared = |label: &str, text: String| format!("<?xml version='1.0' encoding='{label}'?>\r\n{text}");
+    for (label, encoding, name) in
+        [("GBK", encoding_rs::GBK, "宋家庄"), ("iso-8859-1", encoding_rs::WINDOWS_1252, "Zürich")]
+    {
+        let coloured = cpn(&format!("val {name} = 7"), name, "").replace("Top", name);
+        let plain = counter(1, "").replace("the \"far\" end", name);
+        for (file, text, marking) in
+            [("a.cpn", coloured, format!("{name}'P: 1`7")), ("a.pnml", plain, format!("{name}: 1"))]
+        {
+            std::fs::write(lab.path(file), encoding.encode(&declared(label, text)).0).unwrap();
+            assert_eq!(lab.run(&format!("explore {file} --dot a.dot")).code, 0);
+            assert!(lab.read("a.dot").contains(&marking), "{}", lab.read("a.dot"));
+        }
     }
+}
+
+#[test]
+fn a_missing_argument_is_named_in_json_too() {
+    let cause = Lab::new().run("explore").json["error"]["cause"].to_string();
+    assert!(cause.contains("<NET>") && !cause.contains("Usage"), "{cause}");
 }

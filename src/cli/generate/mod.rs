@@ -3,17 +3,15 @@
 mod nets;
 mod timed;
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use serde_json::{Map, Value, json};
 
-use super::explore;
-use super::output::{Exit, Failure, Output};
+use super::output::{Exit, Failure, Output, create, fill, spare};
 use super::verify::Limits;
 use crate::catalog::read_file;
-use crate::input::InputError;
+use crate::input::{InputError, Source};
 use crate::report;
 use crate::suite::Suite;
 
@@ -49,6 +47,17 @@ pub struct Arguments {
     nets: nets::Arguments,
 }
 
+impl Arguments {
+    fn page(&self) -> PathBuf {
+        self.out.with_extension("html")
+    }
+
+    /// Each method calls this before its search, once it knows what it reads.
+    fn spare<'a>(&self, inputs: impl IntoIterator<Item = &'a Source>) -> Result<(), InputError> {
+        spare(&[&self.out, &self.page()], inputs, "--out")
+    }
+}
+
 struct Generated {
     suite: Suite,
     cases: usize,
@@ -63,9 +72,11 @@ struct Generated {
 }
 
 pub fn execute(arguments: &Arguments, output: Output) -> Result<Exit, Failure> {
-    let (out, page) = (&arguments.out, arguments.out.with_extension("html"));
-    spare(out, &page)?;
-    Some(Path::new(&arguments.model)).filter(|model| model.exists()).map_or(Ok(()), |model| spare(model, out))?;
+    let (out, page) = (&arguments.out, arguments.page());
+    if *out == page {
+        let refusal = InputError::new("--out", "the suite's page would be written over it");
+        return Err(refusal.hint("a suite's name ends in .toml").into());
+    }
     let Generated { suite, cases, covered, uncovered, mut keys, lines, exit } = match arguments.method {
         Method::Edges | Method::HitOrJump => timed::generate(arguments)?,
         Method::Apco | Method::Unfolding => nets::generate(arguments)?,
@@ -96,22 +107,17 @@ pub fn execute(arguments: &Arguments, output: Output) -> Result<Exit, Failure> {
 /// `railbench report`, for a suite.
 pub fn draw(suite: &Path, out: Option<&Path>, output: Output) -> Result<Exit, Failure> {
     let page = out.map_or_else(|| suite.with_extension("html"), Path::to_owned);
-    spare(suite, &page)?;
-    write(&page, report::suite::page(&Suite::read(&read_file(suite)?)?, &[]))?;
+    let source = read_file(suite)?;
+    spare(&[&page], [&source], "--out")?;
+    write(&page, report::suite::page(&Suite::read(&source)?, &[]))?;
     output.print(&json!({ "report": page.to_string_lossy() }), page.display());
     Ok(Exit::Pass)
 }
 
-/// Refuses to write one file over another that is needed.
-fn spare(needed: &Path, written: &Path) -> Result<(), InputError> {
-    let is_same = fs::canonicalize(needed).is_ok_and(|needed| fs::canonicalize(written).is_ok_and(|it| it == needed));
-    if is_same || needed == written {
-        let cause = format!("{} would be written over", needed.display());
-        return Err(InputError::new("--out", cause).hint("a suite needs a name of its own, ending in .toml"));
-    }
-    Ok(())
+fn write(path: &Path, text: impl std::fmt::Display) -> Result<(), Failure> {
+    fill(path, create(path)?, text)
 }
 
-fn write(path: &Path, text: impl std::fmt::Display) -> Result<(), Failure> {
-    explore::fill(path, explore::create(path)?, text)
+fn stem(source: &Source) -> String {
+    Path::new(source.name()).file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }

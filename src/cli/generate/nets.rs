@@ -1,14 +1,13 @@
 //! `generate` for Petri nets.
 
-use std::path::Path;
 use std::time::Instant;
 
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::{Generated, Method, write};
+use super::{Generated, Method, stem, write};
 use crate::cli::explore;
-use crate::cli::output::{Exit, Failure};
+use crate::cli::output::{Exit, Failure, spare};
 use crate::input::Source;
 use crate::petri::{self, Net, Prefix, Spenat, Stop};
 use crate::suite::Suite;
@@ -32,15 +31,15 @@ pub(super) fn generate(arguments: &super::Arguments) -> Result<Generated, Failur
     }
 }
 
-fn apco(super::Arguments { model, out, limits, nets: options, .. }: &super::Arguments) -> Result<Generated, Failure> {
+fn apco(all: &super::Arguments) -> Result<Generated, Failure> {
+    let super::Arguments { model, out, limits, nets: options, .. } = all;
     let source = explore::find(model, &["plan.toml", "cpn", "pnml", "spenat.toml"])?;
     let (plan, net_source) = explore::follow(&source)?;
     let net = petri::load(&net_source)?;
     let plan = plan.unwrap_or_else(|| Plan::blank(stem(&source)));
     let [cases_file, sequences_file] = ["cases.xml", "sequences.xml"].map(|ending| out.with_extension(ending));
-    for path in [out, &cases_file, &sequences_file] {
-        explore::spare(path, &[&source, &net_source], "--out")?;
-    }
+    all.spare([&source, &net_source])?;
+    spare(&[&cases_file, &sequences_file], [&source, &net_source], "--out")?;
 
     let mut watcher = explore::watcher(limits, Instant::now());
     let (graph, limit) = explore::graph(&net, options.state_limit, &mut watcher)?;
@@ -76,18 +75,17 @@ fn apco(super::Arguments { model, out, limits, nets: options, .. }: &super::Argu
         "sequences_xml": sequences_file.to_string_lossy(),
     });
     let cases = design.scenarios().map(|(_, cases, _)| cases).sum();
-    Ok(generated(&net, &covered.transitions, (design.suite(), cases), keys, lines))
+    Ok(generated(&net, &covered.transitions, (design.suite, cases), keys, lines))
 }
 
-fn unfolding(
-    super::Arguments { model, out, limits, nets: options, .. }: &super::Arguments,
-) -> Result<Generated, Failure> {
+fn unfolding(all: &super::Arguments) -> Result<Generated, Failure> {
+    let super::Arguments { model, limits, nets: options, .. } = all;
     let source = explore::find(model, &["spenat.toml", "cpn", "pnml"])?;
     let spenat = match source.extension().as_str() {
         "toml" => Spenat::read(&source)?,
         _ => Spenat::of_plain(petri::load(&source)?, stem(&source)).map_err(|mistake| source.locate(mistake))?,
     };
-    explore::spare(out, &[&source], "--out")?;
+    all.spare([&source])?;
 
     let mut watcher = explore::watcher(limits, Instant::now());
     let (mut prefix, stop) = Prefix::unfold(&spenat, &mut watcher);
@@ -111,7 +109,7 @@ fn stopped(stop: Stop, source: &Source, net: &Net, keys: Value) -> Result<Genera
         Stop::Mistake(mistake) => return Err(source.locate(mistake).into()),
     };
     let (lines, none) = (format!("INCOMPLETE: {limit}\n"), vec![false; net.transitions.len()]);
-    let suite = nets::suite(source.name(), lines.trim_end(), Vec::new());
+    let suite = Suite::new("", "", Vec::new());
     let mut empty = generated(net, &none, (suite, 0), keys, String::new());
     empty.keys.extend([("complete".to_owned(), json!(false)), ("reason".to_owned(), json!(limit))]);
     Ok(Generated { lines, exit: Exit::Inconclusive, ..empty })
@@ -125,8 +123,4 @@ fn generated(net: &Net, occurs: &[bool], (suite, cases): (Suite, usize), keys: V
     keys.extend([("complete".to_owned(), json!(true)), ("reason".to_owned(), Value::Null)]);
     lines += &format!("transitions in no test: {}\n", explore::listed(&uncovered));
     Generated { suite, cases, covered: occurs.len() - uncovered.len(), uncovered, keys, lines, exit: Exit::Pass }
-}
-
-fn stem(source: &Source) -> String {
-    Path::new(source.name()).file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }

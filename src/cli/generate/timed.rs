@@ -7,16 +7,14 @@ use std::time::Instant;
 use clap::{Args, value_parser};
 use serde_json::{Map, json};
 
-use super::{Generated, Method};
+use super::{Generated, Method, stem};
 use crate::automata::{self, Draft};
 use crate::bench::{Route, Scenario, ScenarioFiles};
 use crate::catalog::{Loader, built_in, read_file};
 use crate::cli::output::{Exit, Failure, note};
 use crate::input::{InputError, Source};
-use crate::suite::Suite;
-use crate::suite::timed::{
-    Budget, Interface, Jumping, Kind, Made, Obstacle, PurposesFile, Role, Standing, Subject, unplaced,
-};
+use crate::suite::timed::{Budget, Interface, Jumping, Kind, Made, Obstacle, PurposesFile, Role, Standing, Subject};
+use crate::suite::{Suite, unplaced};
 use crate::tester::{Direction, Settings, Specification};
 use crate::units::Span;
 use crate::verify::Progress;
@@ -55,8 +53,11 @@ pub struct Arguments {
 }
 
 pub fn generate(all: &super::Arguments) -> Result<Generated, Failure> {
-    let (arguments, source) = (&all.timed, open(&all.model)?);
-    let mut subject = if source.extension() == "xml" { bare(&source, arguments)? } else { bound(&source, arguments)? };
+    let (arguments, source, mut loader) = (&all.timed, open(&all.model)?, Loader::default());
+    let mut subject = match source.extension().as_str() {
+        "xml" => bare(&source, arguments)?,
+        _ => bound(&source, arguments, &mut loader)?,
+    };
     let purposes = match all.method {
         Method::HitOrJump => Some(find_purposes(&source, arguments)?),
         _ if arguments.purposes.is_some() => {
@@ -64,6 +65,7 @@ pub fn generate(all: &super::Arguments) -> Result<Generated, Failure> {
         }
         _ => None,
     };
+    all.spare(loader.files.iter().map(|(_, file)| file).chain(&purposes).chain([&source]))?;
     purposes.iter().try_for_each(|purposes| add_purposes(&mut subject, purposes))?;
     let mut watcher = all.limits.watcher(Instant::now());
     let mut watch = |Progress { explored, stored, bytes }| watcher(explored, stored, bytes);
@@ -76,7 +78,7 @@ pub fn generate(all: &super::Arguments) -> Result<Generated, Failure> {
         Obstacle::BrokenPurpose(mistake) => purposes.as_ref().unwrap_or(model).locate(*mistake),
         Obstacle::Unsupported(cause) => InputError::new(model.name(), cause),
     })?;
-    Ok(present(&subject.specification, stem(&source), made, purposes.is_some()))
+    Ok(present(&subject.specification, &stem(&source), made, purposes.is_some()))
 }
 
 /// A scenario goes before a built-in model of the same name.
@@ -87,10 +89,6 @@ fn open(name: &str) -> Result<Source, InputError> {
         return Err(InputError::new(name, "this method needs a scenario (.toml) or an UPPAAL model (.xml)"));
     }
     Ok(source)
-}
-
-fn stem(source: &Source) -> &str {
-    Path::new(source.name()).file_stem().and_then(|stem| stem.to_str()).unwrap_or_default()
 }
 
 fn bare(model: &Source, arguments: &Arguments) -> Result<Subject, InputError> {
@@ -116,13 +114,13 @@ fn bare(model: &Source, arguments: &Arguments) -> Result<Subject, InputError> {
     })
 }
 
-fn bound(source: &Source, arguments: &Arguments) -> Result<Subject, InputError> {
+fn bound(source: &Source, arguments: &Arguments, loader: &mut Loader) -> Result<Subject, InputError> {
     let Arguments { inputs, outputs, environment, time_unit, margin, .. } = arguments;
     if time_unit.is_some() || [inputs, outputs, environment].iter().any(|names| !names.is_empty()) {
         return Err(InputError::new(source.name(), "a scenario has its own inputs, outputs and time unit")
             .hint("--inputs, --outputs, --environment and --time-unit are for a model with no scenario"));
     }
-    let Scenario { specification, bindings, .. } = Scenario::load(source, &mut Loader::default())?;
+    let Scenario { specification, bindings, .. } = Scenario::load(source, loader)?;
     let roles = bindings.into_iter().map(|binding| {
         let kind = match binding.route {
             Route::Restart => Kind::Restart,
@@ -143,8 +141,12 @@ fn find_purposes(owner: &Source, arguments: &Arguments) -> Result<Source, InputE
             .map_or_else(|| read_file(Path::new(name)), Ok);
     }
     let usual = format!("../purposes/{}.toml", stem(owner));
-    Loader::default().open("purposes", owner, &unplaced(usual.clone())).map_err(|_| {
-        InputError::new(owner.name(), format!("hit-or-jump needs test purposes, and {usual} cannot be read"))
+    Loader::default().open("purposes", owner, &unplaced(usual.clone())).map_err(|error| {
+        // One that is there, but cannot be decoded, explains itself.
+        if Path::new(owner.name()).with_file_name(&usual).is_file() {
+            return error;
+        }
+        InputError::new(owner.name(), format!("hit-or-jump needs test purposes, and there is no {usual}"))
             .hint("give --purposes FILE")
     })
 }
@@ -203,6 +205,6 @@ fn present(specification: &Specification, name: &str, made: Made, has_purposes: 
     keys.extend(own.as_object().cloned().unwrap_or_default());
     let name = format!("{name}-{}", if has_purposes { "purposes" } else { "edges" });
     let cases = if has_purposes { covered } else { tests.len() };
-    let suite = Suite { name, description, tests: unplaced(tests) };
+    let suite = Suite::new(&name, &description, tests);
     Generated { suite, cases, covered, uncovered, keys, lines, exit: exit.unwrap_or(Exit::Pass) }
 }

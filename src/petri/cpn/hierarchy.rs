@@ -6,11 +6,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{only_parts, words};
 use crate::input::Mistake;
 use crate::input::xml::{attribute, child, required_child, tagged};
-use crate::petri::limits::{MOST_NESTING, MOST_UNFOLDED_BYTES};
+use crate::petri::limits::{MOST_NESTING, MOST_NODES, MOST_UNFOLDED_BYTES};
 
 pub struct Flat<'a, 'x> {
     pub places: Vec<FlatPlace<'a, 'x>>,
     pub transitions: Vec<FlatTransition<'a, 'x>>,
+    /// Their titles, as they stand in names.
+    pub pages: FxHashSet<String>,
 }
 
 pub struct FlatPlace<'a, 'x> {
@@ -40,17 +42,19 @@ struct Flattener<'a, 'x> {
     instances: FxHashMap<&'a str, usize>,
     open_pages: Vec<&'a str>,
     unfolded_bytes: usize,
+    nodes: usize,
 }
 
 pub fn flatten<'a, 'x>(body: Node<'a, 'x>) -> Result<Flat<'a, 'x>, Mistake> {
     let mut flattener = Flattener {
-        flat: Flat { places: Vec::new(), transitions: Vec::new() },
+        flat: Flat { places: Vec::new(), transitions: Vec::new(), pages: FxHashSet::default() },
         pages: by_id(tagged(body, "page"))?,
         fusions: fusions(body)?,
         fused_places: FxHashMap::default(),
         instances: FxHashMap::default(),
         open_pages: Vec::new(),
         unfolded_bytes: 0,
+        nodes: 0,
     };
     let substitutions = body.descendants().filter(|node| node.has_tag_name("subst"));
     let subpages: FxHashSet<_> = substitutions.filter_map(|node| node.attribute("subpage")).collect();
@@ -106,14 +110,21 @@ impl<'a, 'x> Flattener<'a, 'x> {
             let cause = format!("the instances of the pages come to more than {} MiB", MOST_UNFOLDED_BYTES >> 20);
             return Err(Mistake::new(page.range(), cause));
         }
+        self.nodes += tagged(page, "place").count() + tagged(page, "trans").count();
+        if self.nodes > MOST_NODES {
+            let cause = format!("the instances of the pages have more than {MOST_NODES} places and transitions");
+            return Err(Mistake::new(page.range(), cause));
+        }
         let drawn = ["Aux", "constraints", "group", "hguideline", "vguideline", "ssnode", "ssarc"];
         only_parts(page, &[&drawn[..], &["pageattr", "place", "trans", "arc"]].concat())?;
         let number = self.instances.entry(id).and_modify(|count| *count += 1).or_insert(1);
         let suffix = if *number == 1 { String::new() } else { format!(" {number}") };
         let title = child(page, "pageattr")?.and_then(|it| it.attribute("name")).unwrap_or(id);
+        let title = format!("{title:.100}");
+        self.flat.pages.insert(title.clone());
         let name = |node: Node| {
             let own = child(node, "text")?.map(words).filter(|own| !own.is_empty());
-            Ok::<_, Mistake>(format!("{title:.100}'{:.200}{suffix}", own.as_deref().unwrap_or(attribute(node, "id")?)))
+            Ok::<_, Mistake>(format!("{title}'{:.200}{suffix}", own.as_deref().unwrap_or(attribute(node, "id")?)))
         };
 
         let mut places = FxHashMap::default();

@@ -6,7 +6,7 @@ mod inscribed;
 
 use roxmltree::Node;
 
-use super::ml::Compiler;
+use super::ml::{Compiler, is_blank};
 use super::model::Net;
 use crate::input::xml::{Unescaped, child, elements, only_children, required_child, unknown_element};
 use crate::input::{Mistake, Source};
@@ -33,7 +33,7 @@ pub fn read(source: &Source, root: Node) -> Result<Net, Mistake> {
     let (places, mut transitions) = inscribed::compile(&flat, &mut compiler)?;
     transitions.sort_by_key(|transition| transition.priority);
     let Compiler { program, space, unread, .. } = compiler;
-    Ok(Net { source: source.clone(), places, transitions, unread, program, heap: space.heap })
+    Ok(Net { source: source.clone(), places, transitions, unread, pages: flat.pages, program, heap: space.heap })
 }
 
 /// Refuses any child but those of the drawing and the `known` ones.
@@ -45,10 +45,10 @@ fn only_parts(node: Node, known: &[&str]) -> Result<(), Mistake> {
 /// The text of an inscription such as `<cond>`, unless it is missing or blank.
 fn inscription(node: Node, tag: &str) -> Result<Option<Unescaped>, Mistake> {
     let text = child(node, tag)?.map(|part| child(part, "text")).transpose()?.flatten();
-    Ok(text.map(Unescaped::of).filter(|text| !Compiler::is_blank(text)))
+    Ok(text.map(Unescaped::of).filter(|text| !is_blank(&text.content)))
 }
 
 /// An element's text on one line.
 fn words(node: Node) -> String {
-    node.text().unwrap_or_default().split_whitespace().collect::<Vec<_>>().join(" ")
+    Unescaped::of(node).content.split_whitespace().collect::<Vec<_>>().join(" ")
 }

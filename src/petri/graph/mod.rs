@@ -8,7 +8,7 @@ mod search;
 mod view;
 mod watch;
 
-pub use view::Holding;
+pub use view::Token;
 pub use watch::{Effort, Obstacle, Progress, Stop, Watcher};
 
 use self::markings::Markings;
@@ -74,14 +74,15 @@ impl<'a> Graph<'a> {
 
     /// Each place that has tokens, with their number if it is plain, and otherwise as CPN ML writes a multiset.
     pub fn marking(&self, node: u32) -> impl Iterator<Item = (&'a Place, String)> {
-        let cells = self.model.places.iter().zip(self.markings.cells(node)).enumerate();
-        cells.filter(|&(_, (_, cell))| cell > 0).map(move |(number, (place, cell))| {
+        let cells = self.model.places.iter().zip(self.markings.cells(node));
+        cells.filter(|&(_, cell)| cell > 0).map(move |(place, cell)| {
             if place.is_plain {
                 return (place, cell.to_string());
             }
-            let terms =
-                self.tokens(self.holding(node, number)).into_iter().map(|it| format!("{}`{}", it.count, it.text));
-            (place, terms.collect::<Vec<_>>().join("++"))
+            let (heap, mut tokens) = (&self.space.heap, self.markings.multisets.get(cell).to_vec());
+            tokens.sort_by(|a, b| heap.compare(a.0, b.0));
+            let term = |(colour, count)| format!("{count}`{}", self.model.program.show(heap, place.set, colour));
+            (place, tokens.into_iter().map(term).collect::<Vec<_>>().join("++"))
         })
     }
 

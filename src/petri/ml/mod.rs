@@ -5,4 +5,5 @@ mod syntax;
 mod types;
 
 pub use compile::{Compiler, P_NORMAL, Scope};
+pub use syntax::is_blank;
 pub use types::Type;

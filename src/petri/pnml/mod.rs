@@ -15,7 +15,7 @@ use self::terms::Terms;
 use super::model::{Inscription, Net, Place, Transition};
 use super::plan::{Condition, Plan};
 use super::term::{Code, Machine, Value};
-use crate::input::xml::{at_most_one, attribute, child, elements, required_child, unknown_element};
+use crate::input::xml::{Unescaped, at_most_one, attribute, child, elements, required_child, unknown_element};
 use crate::input::{Mistake, Source};
 
 /// How the grammar's address ends, in lower case. Nets of the last three are read if they keep to what the others have.
@@ -43,7 +43,8 @@ pub fn read(source: &Source, root: Node) -> Result<Net, Mistake> {
     let transitions = structure.transitions.iter().map(|it| transition(it, &places, &sorts, &mut declarations));
     let transitions = transitions.collect::<Result<_, _>>()?;
     let Declarations { program, space, .. } = declarations;
-    Ok(Net { source: source.clone(), places, transitions, unread: Vec::new(), program, heap: space.heap })
+    let (unread, pages) = Default::default();
+    Ok(Net { source: source.clone(), places, transitions, unread, pages, program, heap: space.heap })
 }
 
 /// The children that mean something.
@@ -67,8 +68,8 @@ fn meaning<'a, 'x>(node: Node<'a, 'x>, label: &str) -> Result<Option<Node<'a, 'x
 
 fn name(node: Node) -> Result<String, Mistake> {
     let text = child(node, "name")?.map(|name| child(name, "text")).transpose()?.flatten();
-    let name = text.and_then(|text| text.text()).map(str::trim).filter(|name| !name.is_empty());
-    Ok(name.unwrap_or(attribute(node, "id")?).to_owned())
+    let name = text.map(|text| Unescaped::of(text).content).unwrap_or_default();
+    Ok(if name.trim().is_empty() { attribute(node, "id")? } else { name.trim() }.to_owned())
 }
 
 fn integer(text: &str, node: Node) -> Result<i32, Mistake> {
@@ -88,7 +89,7 @@ fn tokens<'a, 'x>(
     }
     let Some(label) = child(node, plain)? else { return Ok(None) };
     let text = required_child(label, "text")?;
-    match integer(text.text().unwrap_or_default(), text)? {
+    match integer(&Unescaped::of(text).content, text)? {
         count @ 0.. if *sort == Sort::Dot => Ok(Some(dots(count, text))),
         0.. => Err(Mistake::new(label.range(), format!("a place with colours needs <{high_level}>, not <{plain}>"))),
         _ => Err(Mistake::new(text.range(), "a number of tokens cannot be negative")),

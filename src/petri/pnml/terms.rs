@@ -74,7 +74,7 @@ impl<'d, 'a, 'x> Terms<'d, 'a, 'x> {
     /// `expected` only tells what an element of a partition stands for.
     pub fn term(&mut self, node: Node<'a, 'x>, expected: Option<&Sort>) -> Result<Term, Mistake> {
         // Operators that call one another can make a term far larger than its text.
-        self.declarations.space.spend(4).map_err(|fault| fault.at(node.range().into()))?;
+        self.spend(4, node)?;
         if self.depth >= MOST_NESTING {
             return Err(too_deep(node));
         }
@@ -82,6 +82,15 @@ impl<'d, 'a, 'x> Terms<'d, 'a, 'x> {
         let term = self.any_term(node, expected);
         self.depth -= 1;
         term
+    }
+
+    fn spend(&mut self, steps: usize, node: Node) -> Result<(), Mistake> {
+        self.declarations.space.spend(steps).map_err(|fault| fault.at(node.range().into()))
+    }
+
+    /// Pays for a text that is read again at each use, with whatever notes it carries.
+    fn reread(&mut self, text: Node, user: Node) -> Result<(), Mistake> {
+        self.spend(text.range().len() / 16, user)
     }
 
     pub fn agree(&self, found: &Sort, wanted: &Sort, node: Node) -> Result<(), Mistake> {
@@ -180,23 +189,23 @@ impl<'d, 'a, 'x> Terms<'d, 'a, 'x> {
             // An argument is read where the call stands.
             let argument = call.iter().find(|(parameter, _)| *parameter == declared).map(|&(_, argument)| argument);
             let free = || Mistake::new(node.range(), "a named operator can only use its own parameters");
-            let term = argument.ok_or_else(free).and_then(|argument| self.term(argument, expected));
+            let term = argument.ok_or_else(free).and_then(|argument| {
+                self.reread(argument, node)?;
+                self.term(argument, expected)
+            });
             self.calls.push(call);
             return term;
         }
         let set = self.declarations.set(declared, 0)?;
-        let slot =
-            self.declared.iter().take(MOST_VARIABLES).position(|&known| known == declared).unwrap_or_else(|| {
-                let slot = self.variables.len();
-                self.declared.push(declared);
-                self.variables.push(Variable {
-                    name: title(declared).to_owned(),
-                    set,
-                    slot,
-                    region: node.range().into(),
-                });
-                slot
-            });
+        let slot = self.declared.iter().take(MOST_VARIABLES).position(|&known| known == declared);
+        let slot = slot.unwrap_or(self.variables.len());
+        if slot == self.variables.len() {
+            // Only ids are sure to differ, and a binding's values go by these names.
+            let is_taken = self.variables.iter().take(MOST_VARIABLES).any(|known| known.name == title(declared));
+            let name = if is_taken { attribute(declared, "id")? } else { title(declared) }.to_owned();
+            self.declared.push(declared);
+            self.variables.push(Variable { name, set, slot, region: node.range().into() });
+        }
         Ok(self.member(Code::Local(slot), set))
     }
 
@@ -204,10 +213,10 @@ impl<'d, 'a, 'x> Terms<'d, 'a, 'x> {
         let kinds = ["feconstant", "partitionelement", "namedoperator", "namedsort"];
         let (declared, position) = self.declarations.find(node, "declaration", &kinds)?;
         if declared.has_tag_name("namedoperator") {
+            self.reread(declared, node)?;
             let parameters: Vec<_> = child(declared, "parameter")?.into_iter().flat_map(parts).collect();
             let arguments = subterms(node, parameters.len(), parameters.len())?;
             let body = only_part(required_child(declared, "def")?)?;
-            self.declarations.space.steps += arguments.len() as u64;
             self.calls.push(parameters.into_iter().zip(arguments).collect());
             let term = self.term(body, expected);
             self.calls.pop();
@@ -225,6 +234,7 @@ impl<'d, 'a, 'x> Terms<'d, 'a, 'x> {
         match expected {
             // Where colours of the partitioned sort are needed, an element stands for all of its own.
             Some(sort) if declared.has_tag_name("partitionelement") && *sort != Sort::Named(set) => {
+                self.reread(declared, node)?;
                 let colours = parts(declared).map(|it| self.colour_of(it, sort)).collect::<Result<_, _>>()?;
                 Ok(Term::multiset(Code::List(colours), sort.clone()))
             }
@@ -251,6 +261,7 @@ impl<'d, 'a, 'x> Terms<'d, 'a, 'x> {
     fn partition_element_of(&mut self, node: Node<'a, 'x>) -> Result<Term, Mistake> {
         let partition = self.declarations.find(node, "refpartition", &["partition"])?.0;
         let (set, operand) = (self.declarations.set(partition, 0)?, self.colour(exactly::<1>(node)?[0])?);
+        self.reread(partition, node)?;
         let mut arms = Vec::new();
         for (position, element) in (0..).zip(tagged(partition, "partitionelement")) {
             for member in parts(element) {

@@ -6,7 +6,7 @@ use super::file::{Bounds, File, Text};
 use super::{Attribute, Quantity, Signal};
 use crate::input::xml::Unescaped;
 use crate::input::{Mistake, Region, Source, SpannedExt};
-use crate::petri::limits::MOST_COLOURS;
+use crate::petri::limits::{MOST_COLOURS, MOST_VARIABLES};
 use crate::petri::ml::Compiler;
 use crate::petri::model::{Inscription, Place};
 use crate::petri::term::{Code, Colours, Value};
@@ -74,6 +74,9 @@ impl<'f> Declared<'f> {
         own.add_places(file)?;
         file.attributes.iter().try_for_each(|(name, attribute)| own.add_attribute(name, attribute))?;
         for (port, is_input, (name, parameters)) in signals {
+            if parameters.len() > MOST_VARIABLES {
+                return Err(name.mistake(format!("a signal may have at most {MOST_VARIABLES} parameters")));
+            }
             let is_taken = |name: &&Text| is_input && own.attribute_names.get(name.get_ref()).is_some();
             if let Some(clash) = parameters.iter().map(|(name, _)| name).find(is_taken) {
                 return Err(clash.mistake("an input's parameter cannot have the name of an attribute"));

@@ -79,7 +79,15 @@ impl Spenat {
         let compiled = file.transitions.iter().map(|it| declared.transition(it));
         let (transitions, rules) = compiled.collect::<Result<_, _>>()?;
         let Declared { compiler: Compiler { program, space, unread, .. }, places, signals, attributes, .. } = declared;
-        let model = Net { source: source.clone(), places, transitions, unread, program, heap: space.heap };
+        let model = Net {
+            source: source.clone(),
+            places,
+            transitions,
+            unread,
+            pages: Default::default(),
+            program,
+            heap: space.heap,
+        };
         Ok(Self { name: file.name, description: file.description, model, signals, attributes, rules })
     }
 }

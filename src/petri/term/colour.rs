@@ -44,7 +44,7 @@ impl Colours {
         Self::Bool(["false".to_owned(), "true".to_owned()])
     }
 
-    pub(super) fn inner_sets(&self) -> Vec<SetId> {
+    pub fn inner_sets(&self) -> Vec<SetId> {
         match self {
             Self::Union(variants) => variants.iter().filter_map(|variant| variant.1).collect(),
             Self::Product(sets) => sets.clone(),
@@ -76,7 +76,9 @@ impl Program {
         let is_restricted = inner.iter().any(|&set| self.set(set).is_restricted)
             || match &colours {
                 Colours::Int(range) | Colours::Index(_, range) => *range != Colours::ANY_INT,
-                Colours::Text { characters, .. } => *characters != Colours::ANY_CHARACTER,
+                Colours::Text { characters, length } => {
+                    *characters != Colours::ANY_CHARACTER || *length != Colours::ANY_LENGTH
+                }
                 Colours::List { length, .. } => *length != Colours::ANY_LENGTH,
                 Colours::Filtered(..) | Colours::Listed(..) => true,
                 _ => false,

@@ -177,5 +177,8 @@ fn a_declaration_that_cannot_be_read_matters_only_if_it_is_used() {
         assert_refused(&file.clone().place("P", "INT", used).text(), culprit, cause);
     }
     assert_refused(&file.clone().ml("open S").text(), "open S", "`open` is not supported");
+    for redefinition in ["fun a + b = a - b", "val op + = op -", "infix 7 +"] {
+        assert_refused(&file.clone().ml(redefinition).text(), redefinition, "`+` cannot be given another meaning");
+    }
     assert_refused(&file.ml("use \"more.sml\"").text(), "more.sml", "`use` is not supported");
 }

@@ -69,6 +69,18 @@ fn only_the_variables_that_a_transition_uses_make_its_bindings() {
 }
 
 #[test]
+fn variables_of_one_name_are_told_apart() {
+    let file = declared().var("y", "C").transition("T", "(and (equality $x @a) (equality $y @b))").text();
+    assert_eq!(first_steps(&file.replace("id='y'", "id='y' name='x'")), ["T {x=a, y=b} -> "]);
+}
+
+#[test]
+fn a_comment_does_not_cut_a_number_short() {
+    let file = Pnml::default().place("P", "", "12").transition("T", "").arc("P", "T", "").text();
+    assert_eq!(size(&file.replace("12", "1<!-- a dozen -->2")), (13, 12));
+}
+
+#[test]
 fn references_join_pages_and_weights_add_up() {
     let file = Pnml::default().place("P", "", "7").transition("T", "").arc("P", "T", "2");
     let inner = "<page><referencePlace id='R' ref='S'/><referenceTransition id='U' ref='T'/></page>";

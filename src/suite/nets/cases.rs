@@ -6,7 +6,7 @@ use super::messages::{Messages, Role};
 use super::plan::Scenario;
 use super::routes::Sources;
 use super::{MOST_OCCURRENCES, NOTHING_ENABLED, apco, conditions, too_long, too_many_cases};
-use crate::input::{Mistake, SpannedExt};
+use crate::input::SpannedExt;
 use crate::petri::{Arc, Effort, Graph, Stop};
 
 pub struct Case {
@@ -32,11 +32,12 @@ pub fn find(
 ) -> Result<Vec<Case>, Stop> {
     let (sources, mut cases, mut occurrences) = (Sources::new(graph), Vec::<Case>::new(), 0);
     for (number, scenario) in scenarios.iter().enumerate() {
-        let is_end = ends(graph, scenario, &sources)?;
+        effort.spend(4 * (graph.nodes() + graph.arcs()) + cases.len())?;
+        let is_end = ends(graph, scenario, &sources, effort)?;
         let mut leads_on = vec![false; graph.nodes()];
         nodes(&is_end).for_each(|end| _ = sources.mark(end, &mut leads_on));
         let starts: BTreeSet<u32> = match &scenario.start {
-            Some(conditions) => entries(&conditions::meeting(conditions, graph)?, &is_end, &sources),
+            Some(conditions) => entries(&conditions::meeting(conditions, graph, effort)?, &is_end, &sources),
             None if number == 0 => [0].into(),
             None => cases.iter().filter(|it| it.scenario == number - 1).map(Case::end).collect(),
         };
@@ -73,9 +74,9 @@ fn nodes(marks: &[bool]) -> impl Iterator<Item = u32> {
     (0..).zip(marks).filter_map(|(node, is_marked)| is_marked.then_some(node))
 }
 
-fn ends(graph: &Graph, scenario: &Scenario, sources: &Sources) -> Result<Vec<bool>, Mistake> {
+fn ends(graph: &Graph, scenario: &Scenario, sources: &Sources, effort: &mut Effort) -> Result<Vec<bool>, Stop> {
     if let Some(conditions) = &scenario.end {
-        return conditions::meeting(conditions, graph);
+        return conditions::meeting(conditions, graph, effort);
     }
     let mut is_end: Vec<bool> = (0..graph.nodes() as u32).map(|node| graph.arcs_from(node).is_empty()).collect();
     if !is_end.contains(&true) {

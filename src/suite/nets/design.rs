@@ -6,10 +6,11 @@ use super::cases::{self, Case};
 use super::messages::Messages;
 use super::plan::{Plan, Scenario};
 use super::sps::{self, Leg};
-use super::{suite, test, unplaced};
+use super::test;
 use crate::input::SpannedExt;
 use crate::petri::{Arc, Effort, Graph, Stop, Watcher};
-use crate::suite::Suite;
+use crate::suite::room::Room;
+use crate::suite::{Suite, Test, unplaced};
 
 /// A test's name lists no more.
 const MOST_CASES_NAMED: usize = 8;
@@ -20,6 +21,7 @@ pub struct Design<'a> {
     pub(super) messages: Messages,
     pub(super) cases: Vec<Case>,
     pub(super) sequences: Vec<Vec<Leg>>,
+    pub suite: Suite,
 }
 
 /// What the sequences pass through.
@@ -40,12 +42,20 @@ impl<'a> Design<'a> {
         if let Some(twice) = plan.scenarios.iter().find(|it| !names.insert(it.name.get_ref())) {
             return Err(twice.name.mistake("each scenario needs a name of its own").into());
         }
-        let (messages, mut effort) = (Messages::new(&plan, graph)?, Effort::new(watcher));
+        let mut effort = Effort::new(watcher);
         (effort.progress.explored, effort.progress.stored) = (graph.explored() as u64, graph.nodes() as u64);
+        let messages = Messages::new(&plan, graph, &mut effort)?;
+        effort.renew();
         let cases = cases::find(graph, &plan.scenarios, &messages, most_cases, &mut effort)?;
         effort.renew();
         let sequences = sps::join(graph, &cases, &mut effort)?;
-        Ok(Self { graph, plan, messages, cases, sequences })
+        let suite = Suite::new(&plan.name, &plan.description, Vec::new());
+        let mut design = Self { graph, plan, messages, cases, sequences, suite };
+        *design.suite.tests.get_mut() = design.tests()?;
+        let mut room = Room::for_xml();
+        room.take(design.cases_xml())?;
+        room.take(design.sequences_xml())?;
+        Ok(design)
     }
 
     /// Each one's name, its cases, and how many of those are fault cases.
@@ -74,7 +84,8 @@ impl<'a> Design<'a> {
         Covered { nodes: nodes.len(), arcs: arcs.len(), transitions }
     }
 
-    pub fn suite(&self) -> Suite {
+    fn tests(&self) -> Result<Vec<Test>, String> {
+        let mut room = Room::for_suite();
         let tests = (1..).zip(&self.sequences).map(|(number, sequence)| {
             let cases = sequence.iter().filter_map(|leg| if let Leg::Case(case) = leg { Some(case + 1) } else { None });
             let cases: Vec<String> = cases.map(|case| case.to_string()).collect();
@@ -84,8 +95,8 @@ impl<'a> Design<'a> {
                 _ => format!("cases {}", cases.join(", ")),
             };
             let steps = self.arcs(sequence).flat_map(|arc| self.messages.of(arc)).filter_map(|it| it.step.clone());
-            test(format!("sequence {number}: {held}"), steps.collect())
+            test(format!("sequence {number}: {held}"), steps, &mut room)
         });
-        suite(&self.plan.name, &self.plan.description, tests.collect())
+        tests.collect()
     }
 }

@@ -2,17 +2,21 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::conditions::fits;
+use super::conditions::{fits, number};
+use super::names;
 use super::plan::{Plan, Rule};
-use super::{names, unplaced};
 use crate::input::{Mistake, Spanned, SpannedExt};
-use crate::petri::{Arc, Field, Graph};
-use crate::suite::Step;
+use crate::petri::{Arc, Effort, Field, Graph, Net, Stop};
+use crate::suite::file::values;
+use crate::suite::{Step, unplaced};
 
 /// The equal tokens that one occurrence may move as messages.
-const MOST_COPIES: u64 = 100;
+const MOST_COPIES: usize = 100;
+
+/// For the messages of all the graph's occurrences, whether or not a case has them: about half a million.
+const MOST_BYTES: usize = 512 << 20;
 
 /// In the order in which they happen within one occurrence.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,7 +36,11 @@ pub struct Message {
     pub step: Option<Step>,
 }
 
-pub struct Messages(FxHashMap<u32, Vec<Message>>);
+/// Those of each occurrence that has any.
+pub struct Messages {
+    known: FxHashMap<u32, Vec<Message>>,
+    bytes: usize,
+}
 
 /// A rule, joined to the net.
 struct Reader<'p> {
@@ -47,29 +55,46 @@ struct Reader<'p> {
 
 impl Messages {
     /// Where the plan names no input and no output, each transition is an input.
-    pub fn new(plan: &Plan, graph: &Graph) -> Result<Self, Mistake> {
+    pub fn new(plan: &Plan, graph: &Graph, effort: &mut Effort) -> Result<Self, Stop> {
         let lists = [&plan.waits, &plan.faults, &plan.inputs, &plan.outputs];
         let roles = [Role::Wait, Role::Fault, Role::Input, Role::Output].into_iter().zip(lists);
-        let readers = roles.flat_map(|(role, rules)| rules.iter().map(move |rule| Reader::new(role, rule, graph)));
-        let (mut readers, mut known) = (readers.collect::<Result<Vec<_>, _>>()?, FxHashMap::default());
-        for &arc in (0..graph.nodes() as u32).flat_map(|node| graph.arcs_from(node)) {
-            if known.contains_key(&arc.occurrence) {
-                continue;
+        let mut readers = Vec::new();
+        for (role, rule) in roles.flat_map(|(role, rules)| rules.iter().map(move |rule| (role, rule))) {
+            effort.spend(4 * (graph.model.places.len() + graph.model.transitions.len()))?;
+            readers.push(Reader::new(role, rule, graph)?);
+        }
+        let (mut own, mut seen) = (Self { known: FxHashMap::default(), bytes: 0 }, FxHashSet::default());
+        let arcs = (0..graph.nodes() as u32).flat_map(|node| graph.arcs_from(node));
+        for &arc in arcs.filter(|arc| seen.insert(arc.occurrence)) {
+            let mut taken = FxHashSet::default();
+            for reader in &mut readers {
+                effort.spend(1)?;
+                reader.read(graph, arc, &mut taken, effort, |message| own.add(arc, message))?;
             }
-            let (mut messages, mut taken) = (Vec::new(), Vec::new());
-            readers.iter_mut().try_for_each(|reader| reader.read(graph, arc, &mut messages, &mut taken))?;
-            if plan.inputs.is_empty() && plan.outputs.is_empty() && messages.is_empty() {
+            if plan.inputs.is_empty() && plan.outputs.is_empty() && own.of(arc).is_empty() {
                 let name = &graph.model.transitions[graph.transition(arc)].name;
-                messages.push(message(Role::Input, &Rule::default(), name, graph.binding(arc)));
+                own.add(arc, message(Role::Input, &Rule::default(), graph.model, name, graph.binding(arc)))?;
+                effort.spend(8)?;
             }
-            known.insert(arc.occurrence, messages);
         }
         readers.iter().try_for_each(Reader::check_use)?;
-        Ok(Self(known))
+        Ok(own)
+    }
+
+    fn add(&mut self, arc: Arc, message: Message) -> Result<(), String> {
+        // Each field may also be among the step's values, and each text is an allocation.
+        let field = |field: &Field| 4 * size_of::<Field>() + 2 * field.name.len() + field.text.len();
+        self.bytes += 2 * (size_of::<Message>() + message.name.len()) + message.fields.iter().map(field).sum::<usize>();
+        if self.bytes > MOST_BYTES {
+            let most = MOST_BYTES >> 20;
+            return Err(format!("the limit of {most} MiB for the graph's messages was reached; test the net in parts"));
+        }
+        self.known.entry(arc.occurrence).or_insert_with(|| Vec::with_capacity(1)).push(message);
+        Ok(())
     }
 
     pub fn of(&self, arc: Arc) -> &[Message] {
-        &self.0[&arc.occurrence]
+        self.known.get(&arc.occurrence).map_or(&[], Vec::as_slice)
     }
 }
 
@@ -104,27 +129,33 @@ impl<'p> Reader<'p> {
         &mut self,
         graph: &Graph,
         arc: Arc,
-        messages: &mut Vec<Message>,
-        taken: &mut Vec<(usize, String)>,
-    ) -> Result<(), Mistake> {
-        let (role, rule, transition) = (self.role, self.rule.get_ref(), graph.transition(arc));
+        taken: &mut FxHashSet<(usize, String)>,
+        effort: &mut Effort,
+        mut found: impl FnMut(Message) -> Result<(), String>,
+    ) -> Result<(), Stop> {
+        let (role, rule, model, transition) = (self.role, self.rule.get_ref(), graph.model, graph.transition(arc));
         let Some((place, name)) = self.place.zip(rule.place.as_ref()) else {
-            if self.transitions.contains(&transition) && self.takes(&graph.binding(arc)) {
-                messages.push(message(role, rule, &graph.model.transitions[transition].name, graph.binding(arc)));
+            if self.transitions.binary_search(&transition).is_ok() {
+                let fields = graph.binding(arc);
+                effort.spend(16 * fields.len())?;
+                if self.takes(&fields) {
+                    found(message(role, rule, model, &model.transitions[transition].name, fields))?;
+                }
             }
             return Ok(());
         };
-        for token in graph.moved(arc, place).into_iter().filter(|token| (token.count < 0) == (role == Role::Input)) {
-            let (key, copies) = ((place, token.text), token.count.unsigned_abs());
-            if taken.contains(&key) || !self.takes(&token.fields) {
+        for token in graph.moved(arc, place) {
+            effort.spend(token.text.len() + 16 * token.fields.len())?;
+            let (key, copies) = ((place, token.text), token.count.unsigned_abs() as usize);
+            if (token.count < 0) != (role == Role::Input) || taken.contains(&key) || !self.takes(&token.fields) {
                 continue;
             } else if copies > MOST_COPIES {
                 let cause = format!("{} moves more than {MOST_COPIES} equal messages here", graph.describe(arc));
-                return Err(self.rule.mistake(cause));
+                return Err(self.rule.mistake(cause).into());
             }
-            taken.push(key);
-            let message = message(role, rule, name.get_ref(), token.fields);
-            messages.extend(std::iter::repeat_n(message, copies as usize));
+            taken.insert(key);
+            let message = message(role, rule, model, name.get_ref(), token.fields);
+            std::iter::repeat_n(message, copies).try_for_each(&mut found)?;
         }
         Ok(())
     }
@@ -151,19 +182,17 @@ impl<'p> Reader<'p> {
 }
 
 /// `origin` is the name of the place or transition.
-fn message(role: Role, rule: &Rule, origin: &str, fields: Vec<Field>) -> Message {
+fn message(role: Role, rule: &Rule, model: &Net, origin: &str, fields: Vec<Field>) -> Message {
+    let origin = model.without_page(origin);
     let constructor = fields.first().filter(|it| rule.place.is_some() && it.is_constructor && it.name == Field::WHOLE);
-    let own_name = constructor.map_or(names::without_page(origin), |it| &it.text);
+    let own_name = constructor.map_or(origin, |it| &it.text);
     let name = rule.message.as_deref().unwrap_or(own_name).to_owned();
     let numbers: Vec<(&String, Option<i32>)> = match &rule.values {
-        Some(values) => {
-            let number = |name: &String| fields.iter().find(|field| field.name == *name)?.number;
-            values.iter().map(|(key, field)| (key.get_ref(), number(field.get_ref()))).collect()
-        }
+        Some(values) => values.iter().map(|(key, field)| (key.get_ref(), number(&fields, field.get_ref()))).collect(),
         None => fields.iter().skip(constructor.iter().len()).map(|field| (&field.name, field.number)).collect(),
     };
-    let values = super::values(numbers.into_iter().filter_map(|(key, number)| Some((key, number?))));
-    let port = rule.interface.clone().or_else(|| rule.place.as_ref().map(|_| names::without_page(origin).into()));
+    let values = values(numbers.into_iter().filter_map(|(key, number)| Some((key, number?))));
+    let port = rule.interface.clone().or_else(|| rule.place.as_ref().map(|_| origin.into()));
     let (step, action) =
         (Step { after: rule.after, within: rule.within, port, ..Step::default() }, unplaced(name.clone()));
     let step = match role {

@@ -19,8 +19,8 @@ pub use design::Design;
 pub use plan::Plan;
 pub use runs::of_runs;
 
-use super::{Step, Suite, Test};
-use crate::input::{Record, Spanned};
+use super::room::Room;
+use super::{Step, Test, unplaced};
 use crate::units::Span;
 
 /// The occurrences of transitions in all cases together. A suite with more is past any review.
@@ -41,23 +41,12 @@ fn too_long(most: usize, what: &str) -> String {
     format!("there are too many paths: the limit of {most} steps in all {what} was reached; test the net in parts")
 }
 
-/// What is made here stands in no file.
-fn unplaced<T>(value: T) -> Spanned<T> {
-    Spanned::new(0..0, value)
-}
-
 /// A test needs a step, even if the device has no part in it.
-fn test(name: String, mut steps: Vec<Step>) -> Test {
+fn test(name: String, steps: impl Iterator<Item = Step>, room: &mut Room) -> Result<Test, String> {
+    room.take(&name)?;
+    let mut steps: Vec<_> = steps.map(|step| room.take(&step).map(|()| unplaced(step))).collect::<Result<_, _>>()?;
     if steps.is_empty() {
-        steps.push(Step { after: Some(Span::ZERO), ..Step::default() });
+        steps.push(unplaced(Step { after: Some(Span::ZERO), ..Step::default() }));
     }
-    Test { name: unplaced(name), steps: steps.into_iter().map(unplaced).collect() }
-}
-
-pub fn suite(name: &str, description: &str, tests: Vec<Test>) -> Suite {
-    Suite { name: name.to_owned(), description: description.to_owned(), tests: unplaced(tests) }
-}
-
-fn values<'a>(numbers: impl Iterator<Item = (&'a String, i32)>) -> Option<Record> {
-    numbers.fold(None, |record, (key, number)| Some(record.unwrap_or_default().with_number(key, number.into())))
+    Ok(Test { name: unplaced(name), steps })
 }

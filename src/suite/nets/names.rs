@@ -3,14 +3,10 @@
 use crate::input::{Mistake, Spanned, SpannedExt};
 use crate::petri::Net;
 
-pub fn without_page(name: &str) -> &str {
-    name.split_once('\'').map_or(name, |(_, own)| own)
-}
-
 pub fn place(model: &Net, name: &Spanned<String>) -> Result<usize, Mistake> {
     let places = model.places.iter().enumerate();
     let known = places.flat_map(|(at, it)| [&it.name].into_iter().chain(&it.other_names).map(move |it| (at, &it[..])));
-    match find(known.collect(), name, "place")?[..] {
+    match find(model, known.collect(), name, "place")?[..] {
         [one] => Ok(one),
         ref several => Err(name
             .mistake(format!("{} places have this name", several.len()))
@@ -20,16 +16,16 @@ pub fn place(model: &Net, name: &Spanned<String>) -> Result<usize, Mistake> {
 
 /// All that have the name.
 pub fn transitions(model: &Net, name: &Spanned<String>) -> Result<Vec<usize>, Mistake> {
-    find(model.transitions.iter().map(|it| &it.name[..]).enumerate().collect(), name, "transition")
+    find(model, model.transitions.iter().map(|it| &it.name[..]).enumerate().collect(), name, "transition")
 }
 
-fn find(known: Vec<(usize, &str)>, name: &Spanned<String>, kind: &str) -> Result<Vec<usize>, Mistake> {
+fn find(model: &Net, known: Vec<(usize, &str)>, name: &Spanned<String>, kind: &str) -> Result<Vec<usize>, Mistake> {
     let wanted = name.get_ref();
     let mut found: Vec<_> =
-        known.iter().filter(|it| it.1 == wanted || without_page(it.1) == wanted).map(|it| it.0).collect();
+        known.iter().filter(|it| it.1 == wanted || model.without_page(it.1) == wanted).map(|it| it.0).collect();
     found.dedup();
     if found.is_empty() {
-        let alike = known.iter().map(|it| if wanted.contains('\'') { it.1 } else { without_page(it.1) });
+        let alike = known.iter().map(|it| if wanted.contains('\'') { it.1 } else { model.without_page(it.1) });
         return Err(name.mistake(format!("the net has no {kind} `{wanted}`")).suggest(wanted, alike));
     }
     Ok(found)

@@ -2,8 +2,8 @@
 
 use serde::Deserialize;
 
-use super::unplaced;
 use crate::input::{InputError, Ordered, Record, Shorthand, Source, Spanned};
+use crate::suite::unplaced;
 use crate::units::Span;
 
 #[derive(Deserialize)]

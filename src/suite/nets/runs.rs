@@ -1,9 +1,11 @@
 //! A test for each maximal run of a SPENAT net's prefix.
 
-use super::{MOST_OCCURRENCES, NOTHING_ENABLED, suite, test, too_long, too_many_cases, unplaced, values};
+use super::{MOST_OCCURRENCES, NOTHING_ENABLED, test, too_long, too_many_cases};
 use crate::input::Mistake;
 use crate::petri::{Firing, Prefix, Spenat, Stop};
-use crate::suite::{Step, Suite};
+use crate::suite::file::values;
+use crate::suite::room::Room;
+use crate::suite::{Step, Suite, unplaced};
 use crate::units::Span;
 
 /// How long past its time an output of a timer is waited for. It is the model that judges whether it is late.
@@ -18,6 +20,7 @@ pub fn of_runs(spenat: &Spenat, prefix: &mut Prefix, most: usize) -> Result<(Sui
         return Err(Mistake::new(0..0, NOTHING_ENABLED).into());
     }
     let (mut tests, mut occurs, mut occurrences) = (Vec::new(), vec![false; spenat.rules.len()], 0);
+    let mut room = Room::for_suite();
     prefix.runs(|run| {
         occurrences += run.iter().map(|firing| firing.sent.len().max(1)).sum::<usize>();
         if tests.len() == most {
@@ -29,11 +32,11 @@ pub fn of_runs(spenat: &Spenat, prefix: &mut Prefix, most: usize) -> Result<(Sui
         let skipped = run.len().saturating_sub(MOST_TRANSITIONS_NAMED);
         let names = run[skipped..].iter().map(|firing| &spenat.model.transitions[firing.transition].name[..]);
         let names: Vec<_> = (skipped > 0).then_some("...").into_iter().chain(names).collect();
-        let steps = run.iter().flat_map(|firing| steps(spenat, firing)).collect();
-        tests.push(test(format!("run {}: {}", tests.len() + 1, names.join(", ")), steps));
+        let steps = run.iter().flat_map(|firing| steps(spenat, firing));
+        tests.push(test(format!("run {}: {}", tests.len() + 1, names.join(", ")), steps, &mut room)?);
         Ok(())
     })?;
-    Ok((suite(&spenat.name, &spenat.description, tests), occurs))
+    Ok((Suite::new(&spenat.name, &spenat.description, tests), occurs))
 }
 
 fn steps(spenat: &Spenat, Firing { transition, parameters, sent, .. }: &Firing) -> Vec<Step> {

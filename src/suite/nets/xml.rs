@@ -113,13 +113,19 @@ fn message(f: &mut Formatter, indent: &str, Message { role, name, fields, step }
 /// XML has no way to write most control characters.
 fn escaped(text: &str) -> impl Display {
     fmt::from_fn(move |f| {
-        text.chars().try_for_each(|character| match character {
-            '&' => f.write_str("&amp;"),
-            '<' => f.write_str("&lt;"),
-            '>' => f.write_str("&gt;"),
-            '"' => f.write_str("&quot;"),
-            ..' ' | '\u{fffe}' | '\u{ffff}' => f.write_str(" "),
-            _ => character.fmt(f),
-        })
+        let mut written = 0;
+        for (at, character) in text.char_indices() {
+            let escape = match character {
+                '&' => "&amp;",
+                '<' => "&lt;",
+                '>' => "&gt;",
+                '"' => "&quot;",
+                ..' ' | '\u{fffe}' | '\u{ffff}' => " ",
+                _ => continue,
+            };
+            write!(f, "{}{escape}", &text[written..at])?;
+            written = at + character.len_utf8();
+        }
+        f.write_str(&text[written..])
     })
 }

@@ -1,8 +1,7 @@
 //! Suites from timed automata. `docs/generate.md` describes the methods.
 //!
-//! A method finds [`Walk`]s through the zone graph. Each is then given times, and written as a test.
+//! A method finds [`Walk`](walk::Walk)s through the zone graph. Each is then given times, and written as a test.
 
-mod edges;
 mod hit_or_jump;
 mod interface;
 mod purposes;
@@ -12,16 +11,15 @@ mod steps;
 mod tests;
 mod timing;
 mod walk;
+mod writing;
 
 pub use hit_or_jump::Jumping;
 pub use interface::Interface;
 pub use purposes::{Purpose, PurposesFile};
 
 use self::search::{Aims, Searcher};
-use self::walk::Walk;
 use super::Test;
-use crate::automata::{ChannelId, Invalid};
-use crate::input::Spanned;
+use crate::automata::{ChannelId, Invalid, Network};
 use crate::tester::{ActionId, Direction, Specification};
 use crate::units::Span;
 use crate::verify::Watch;
@@ -106,14 +104,20 @@ impl From<Invalid> for Obstacle {
 impl Subject {
     pub fn cover_edges(&self, budget: Budget) -> Result<Made, Obstacle> {
         let mut searcher = Searcher::new(self, Aims::Edges, budget)?;
-        let walks = edges::walks(&mut searcher)?;
-        self.write(searcher, &walks, edges::names(&self.specification.network), 0)
+        let walks = searcher.everywhere()?;
+        writing::write(self, searcher, &walks, edge_names(&self.specification.network), 0)
     }
 
     pub fn hit_or_jump(&self, jumping: Jumping, budget: Budget) -> Result<Made, Obstacle> {
         let mut searcher = Searcher::new(self, Aims::Purposes, budget)?;
         let (walks, jumps) = hit_or_jump::walks(&mut searcher, jumping)?;
-        self.write(searcher, &walks, self.purposes.iter().map(|purpose| purpose.name.clone()).collect(), jumps)
+        writing::write(
+            self,
+            searcher,
+            &walks,
+            self.purposes.iter().map(|purpose| purpose.name.clone()).collect(),
+            jumps,
+        )
     }
 
     fn action_on(&self, channel: Option<ChannelId>) -> Option<ActionId> {
@@ -128,52 +132,17 @@ impl Subject {
     fn kind_of(&self, action: Option<ActionId>) -> Kind {
         action.map_or(Kind::Message, |action| self.roles[action].kind)
     }
-
-    /// Only what a timed test holds counts as covered.
-    fn write(&self, mut searcher: Searcher, walks: &[Walk], names: Vec<String>, jumps: u32) -> Result<Made, Obstacle> {
-        let is_settled = searcher.limit.is_none();
-        let standing = |&is_open: &bool| if is_open && is_settled { Standing::Impossible } else { Standing::NotFound };
-        let mut aims: Vec<(String, Standing)> = names.into_iter().zip(searcher.open.iter().map(standing)).collect();
-        let mut tests = Vec::new();
-        for walk in walks {
-            let walk = searcher.with_due_outputs(walk.clone())?;
-            let Some(timed) = timing::schedule(self, &searcher.abstraction, &walk)? else {
-                searcher.limit.get_or_insert("a path needs times finer than a microsecond".to_owned());
-                continue;
-            };
-            let (mut covers, mut standing) = (Vec::new(), Standing::Covered);
-            for stage in &walk.stages {
-                if self.kind_of(stage.action).is_oracle() {
-                    standing = Standing::RestsOnOracle;
-                }
-                let mut own = Vec::new();
-                for &aim in searcher.aims.met_by(stage) {
-                    let (name, known) = &mut aims[aim];
-                    own.extend((*known == Standing::NotFound).then(|| name.clone()));
-                    *known = if *known == Standing::Covered { *known } else { standing };
-                }
-                covers.push(own);
-            }
-            if covers.iter().any(|own| !own.is_empty()) {
-                steps::add(&mut tests, steps::of(self, &walk, &timed, covers));
-            }
-        }
-        let named = |(steps, number): (Vec<super::Step>, usize)| {
-            let mut covers = steps.iter().flat_map(|step| &step.covers);
-            let aim = covers.next_back().cloned().unwrap_or_default();
-            let aim = match covers.count() {
-                0 => aim,
-                others => format!("{aim}, and {others} more"),
-            };
-            Test { name: unplaced(format!("{number}. {aim}")), steps: steps.into_iter().map(unplaced).collect() }
-        };
-        let tests = tests.into_iter().zip(1..).map(named).collect();
-        let limit = searcher.limit.filter(|_| aims.iter().any(|aim| aim.1 == Standing::NotFound));
-        Ok(Made { tests, aims, transitions: searcher.transitions, jumps, limit })
-    }
 }
 
-/// A value that stands in no file yet.
-pub fn unplaced<T>(value: T) -> Spanned<T> {
-    Spanned::new(0..0, value)
+/// As a run's coverage names them: those that are alike are numbered.
+fn edge_names(network: &Network) -> Vec<String> {
+    let mut twins = std::collections::BTreeMap::<String, u32>::new();
+    let name = |edge| {
+        let name = network.describe_edge(edge);
+        match *twins.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1) {
+            1 => name,
+            number => format!("{name} #{number}"),
+        }
+    };
+    (0..network.edges.len()).map(name).collect()
 }

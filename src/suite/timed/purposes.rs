@@ -8,6 +8,9 @@ use super::interface::channels_named;
 use crate::automata::{ChannelId, Draft, Formula, Network, Query, QueryText};
 use crate::input::{InputError, Mistake, Region, Source, Spanned, SpannedExt};
 
+/// Each open one is tried in every state of a search. Real files have a few dozen.
+const MOST_PURPOSES: usize = 1_000;
+
 /// A transition that a suite must take, or with `when` alone a state that it must reach.
 pub struct Purpose {
     pub name: String,
@@ -44,6 +47,8 @@ impl PurposesFile {
         let (file, mut names): (Self, _) = (source.toml("purposes", 1)?, BTreeSet::new());
         if file.count() == 0 {
             return Err(source.locate(file.purposes.mistake("there must be at least one purpose")));
+        } else if let Some(extra) = file.purposes.get_ref().get(MOST_PURPOSES) {
+            return Err(source.locate(extra.name.mistake(format!("a file may have at most {MOST_PURPOSES} purposes"))));
         }
         for Written { name, when, action, then } in file.purposes.get_ref() {
             if name.get_ref().is_empty() || !names.insert(name.get_ref()) {

@@ -2,9 +2,9 @@
 
 use super::timing::Schedule;
 use super::walk::{Turn, Walk};
-use super::{Kind, Subject, unplaced};
-use crate::input::Record;
-use crate::suite::Step;
+use super::{Kind, Subject};
+use crate::suite::file::values;
+use crate::suite::{Step, unplaced};
 use crate::tester::Direction;
 use crate::units::Span;
 
@@ -34,9 +34,7 @@ pub fn of(subject: &Subject, walk: &Walk, schedule: &Schedule, covers: Vec<Vec<S
         };
         let (action, name) = (&specification.actions[id], Some(unplaced(specification.name(id).to_owned())));
         let known = action.cells.iter().zip(&timed.values).filter_map(|(&cell, value)| Some((cell, (*value)?)));
-        let values = known.fold(None, |record: Option<Record>, (cell, value)| {
-            Some(record.unwrap_or_default().with_number(&specification.network.program.state[cell].name, value.into()))
-        });
+        let values = values(known.map(|(cell, value)| (&specification.network.program.state[cell].name, value)));
         let step = Step { covers: std::mem::take(&mut unseen), ..Step::default() };
         quiet = Span::ZERO;
         steps.push(match action.direction {
@@ -48,11 +46,11 @@ pub fn of(subject: &Subject, walk: &Walk, schedule: &Schedule, covers: Vec<Vec<S
                 ..step
             },
             Direction::Output if follows_oracle => {
-                Step { expect: name, within: Some(timed.at + RAILWAY_PATIENCE), ..step }
+                Step { expect: name, within: Some((timed.at + RAILWAY_PATIENCE).min(Span::LONGEST)), ..step }
             }
             Direction::Output => {
                 let within = timed.at + if timed.is_bounded { GRACE } else { PATIENCE };
-                Step { expect: name, values, within: Some(within), ..step }
+                Step { expect: name, values, within: Some(within.min(Span::LONGEST)), ..step }
             }
         });
     }
@@ -63,13 +61,4 @@ pub fn of(subject: &Subject, walk: &Walk, schedule: &Schedule, covers: Vec<Vec<S
         steps.push(Step { after: Some(after), covers: unseen, ..Step::default() });
     }
     steps
-}
-
-/// Walks that differ only in what the bench cannot see make one test.
-pub fn add(tests: &mut Vec<Vec<Step>>, steps: Vec<Step>) {
-    let deed = |step: &Step| Step { covers: Vec::new(), ..step.clone() }.to_string();
-    match tests.iter_mut().find(|test| test.len() == steps.len() && test.iter().map(deed).eq(steps.iter().map(deed))) {
-        Some(twin) => twin.iter_mut().zip(steps).for_each(|(own, step)| own.covers.extend(step.covers)),
-        None => tests.push(steps),
-    }
 }

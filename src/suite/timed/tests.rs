@@ -4,7 +4,7 @@ use rand_chacha::ChaCha8Rng;
 use super::*;
 use crate::automata::testing::{Model, RandomNetwork};
 use crate::automata::{Draft, Everything, Network, Stepper, Zone};
-use crate::input::Source;
+use crate::input::{Source, Spanned};
 use crate::tester::{Direction, Settings};
 
 const INFERRED: Interface = Interface { inputs: &[], outputs: &[], environment: &[] };

@@ -77,9 +77,17 @@ impl Compiler {
     pub(super) fn colour_set_function(&mut self, name: &str, region: Region) -> Option<Entry> {
         let (set, function) = name.split_once('.')?;
         let set = *self.names.sets.get(set)?;
+        let colours = self.program.set(set).colours.clone();
+        let size = match &colours {
+            Colours::Union(variants) => variants.len(),
+            Colours::Listed(_, values) => values.len(),
+            other => other.inner_sets().len(),
+        };
+        // Pays for the copy. It is the use of the entry's type that then meets the limit.
+        let _ = self.types.spend(size, 0);
         let (own, argument) = (self.type_of(set), Code::Local(0));
         let (multiset, all) = (self.types.list(own), Code::unary(Unary::Members(set), Code::int(0)));
-        let (from, to, body) = match (function, &self.program.set(set).colours.clone()) {
+        let (from, to, body) = match (function, &colours) {
             ("all", _) => (Type::UNIT, multiset, all),
             ("size", _) => (Type::UNIT, Type::INT, Code::unary(Unary::Length, all)),
             ("legal", _) => (own, Type::BOOL, Code::unary(Unary::IsMember(set), argument)),

@@ -3,15 +3,15 @@
 use super::{Compiler, Meaning, Operator, Replaced, Scope};
 use crate::input::xml::Unescaped;
 use crate::input::{Mistake, Region};
+use crate::petri::ml::syntax::Parsed;
 use crate::petri::ml::syntax::ast::{Declaration, Expression};
-use crate::petri::ml::syntax::{Parsed, Parser};
 use crate::petri::ml::types::Type;
 use crate::petri::term::Value;
 
 impl Compiler {
     /// Those that fail are set aside.
     pub fn declarations(&mut self, text: &Unescaped) -> Result<(), Mistake> {
-        for Parsed { declaration, region, names } in Parser::new(text).declarations()? {
+        for Parsed { declaration, region, names } in self.parser(text)?.declarations()? {
             declaration.and_then(|it| self.declare(&it, region)).or_else(|mistake| self.set_aside(mistake, names))?;
         }
         Ok(())
@@ -23,14 +23,14 @@ impl Compiler {
             Declaration::Value(pattern, value) => self.global_values(pattern, value)?,
             Declaration::Functions(definitions) => self.global_functions(definitions, region)?,
             Declaration::Type(name, meaning) => {
-                let of = self.annotation(meaning, &mut Vec::new())?;
+                let of = self.annotation(meaning)?;
                 self.name_type(name, of);
             }
             Declaration::Datatype(name, variants) => {
                 let of = self.types.distinct(name);
                 self.name_type(name, of);
                 for (tag, (name, argument)) in (0..).zip(variants) {
-                    let argument = argument.as_ref().map(|it| self.annotation(it, &mut Vec::new())).transpose()?;
+                    let argument = argument.as_ref().map(|it| self.annotation(it)).transpose()?;
                     self.define_constructor(name, tag, argument, of);
                 }
             }

@@ -67,7 +67,7 @@ impl Compiler {
             Form::Lambda(clauses) => self.lambda(clauses, region),
             Form::Let(declaration, body) => self.let_in(declaration, body, region),
             Form::Typed(inner, annotation) => {
-                let of = self.annotation(annotation, &mut Vec::new())?;
+                let of = self.annotation(annotation)?;
                 Ok((self.checked(inner, of)?, of))
             }
             Form::Raise(exception) => Ok((Code::Raise(exception.clone()), self.types.unknown())),

@@ -3,6 +3,7 @@
 use super::{Compiler, Scope};
 use crate::input::xml::Unescaped;
 use crate::input::{Mistake, Region};
+use crate::petri::limits::MOST_TEXT_BYTES;
 use crate::petri::ml::syntax::Parser;
 use crate::petri::ml::syntax::ast::{Expression, Form};
 use crate::petri::ml::types::Type;
@@ -12,10 +13,18 @@ use crate::petri::term::{Code, SetId, Value};
 
 impl Compiler {
     /// A subpage is compiled once for each instance, so its text is paid for each time.
+    pub(super) fn parser<'t>(&mut self, text: &'t Unescaped) -> Result<Parser<'t>, Mistake> {
+        let start = Region { start: text.offsets[0], end: text.offsets[0] };
+        if text.content.len() > MOST_TEXT_BYTES {
+            let cause = format!("this text is longer than the limit of {} MiB", MOST_TEXT_BYTES >> 20);
+            return Err(Mistake::new(start, cause));
+        }
+        self.space.spend(text.content.len()).map_err(|fault| fault.at(start))?;
+        Ok(Parser::new(text))
+    }
+
     fn parse(&mut self, text: &Unescaped) -> Result<Option<Expression>, Mistake> {
-        let start = text.offsets[0];
-        self.space.spend(text.content.len()).map_err(|fault| fault.at(Region { start, end: start }))?;
-        Parser::new(text).whole(Parser::expression)
+        self.parser(text)?.whole(Parser::expression)
     }
 
     /// A colour of the set is one token, and a list of them is a multiset. Blank text gives nothing.
@@ -77,9 +86,5 @@ impl Compiler {
 
     pub fn multiset_type(&mut self, set: SetId) -> Type {
         self.types.list(self.type_of(set))
-    }
-
-    pub fn is_blank(text: &Unescaped) -> bool {
-        Parser::new(text).is_at_end()
     }
 }

@@ -150,7 +150,7 @@ impl Compiler {
         if let Some(&(_, signature, meaning)) = PRIMITIVES.iter().find(|primitive| primitive.0 == name) {
             return self.generalising(region, |compiler| {
                 let tree = Parser::new(&built_in(signature)).type_expression()?;
-                compiler.annotation(&tree, &mut Vec::new()).map(|of| (Some(Entry { meaning, of }), vec![of]))
+                compiler.annotation(&tree).map(|of| (Some(Entry { meaning, of }), vec![of]))
             });
         } else if let Some((_, other)) = ALIASES.iter().find(|alias| alias.0 == name) {
             return self.library_entry(other, region);

@@ -57,7 +57,7 @@ impl Compiler {
                 (Pattern::List(items), self.types.list(item))
             }
             Form::Typed(inner, annotation) => {
-                let of = self.annotation(annotation, &mut Vec::new())?;
+                let of = self.annotation(annotation)?;
                 (self.pattern(inner, of, first)?, of)
             }
             Form::As(sides) => {

@@ -1,5 +1,7 @@
 //! Where the compiler meets the types: annotations, mismatches, and fields of records that are not known yet.
 
+use rustc_hash::FxHashMap;
+
 use super::Compiler;
 use crate::input::{Mistake, Region};
 use crate::petri::ml::syntax::ast::TypeExpression;
@@ -87,30 +89,30 @@ impl Compiler {
         Ok(result)
     }
 
+    pub(super) fn annotation(&mut self, tree: &TypeExpression) -> Result<Type, Mistake> {
+        self.annotation_with(tree, &mut FxHashMap::default())
+    }
+
     /// `variables` has the type variables met so far, such as `'a`.
-    pub(super) fn annotation(
+    fn annotation_with<'t>(
         &mut self,
-        tree: &TypeExpression,
-        variables: &mut Vec<(String, Type)>,
+        tree: &'t TypeExpression,
+        variables: &mut FxHashMap<&'t str, Type>,
     ) -> Result<Type, Mistake> {
         Ok(match tree {
-            TypeExpression::Variable(name) => {
-                let known = variables.iter().find(|variable| variable.0 == *name).map(|variable| variable.1);
-                let of = known.unwrap_or_else(|| self.types.unknown());
-                variables.extend(known.is_none().then(|| (name.clone(), of)));
-                of
-            }
+            TypeExpression::Variable(name) => *variables.entry(name).or_insert_with(|| self.types.unknown()),
             TypeExpression::Record(fields) => {
-                let fields = fields.iter().map(|(label, it)| Ok((label.clone(), self.annotation(it, variables)?)));
+                let fields = fields.iter().map(|(label, it)| Ok((label.clone(), self.annotation_with(it, variables)?)));
                 fields.collect::<Result<_, Mistake>>().map(|fields| self.types.record(fields))?
             }
             TypeExpression::Function(sides) => {
-                let (from, to) = (self.annotation(&sides[0], variables)?, self.annotation(&sides[1], variables)?);
+                let (from, to) =
+                    (self.annotation_with(&sides[0], variables)?, self.annotation_with(&sides[1], variables)?);
                 self.types.function(from, to)
             }
             TypeExpression::Named(name, argument, region) => {
                 self.usable(name)?;
-                let argument = argument.as_ref().map(|it| self.annotation(it, variables)).transpose()?;
+                let argument = argument.as_ref().map(|it| self.annotation_with(it, variables)).transpose()?;
                 match (name.as_str(), argument, self.names.type_names.get(name).copied().or(Type::built_in(name))) {
                     ("list" | "ms", Some(item), _) => self.types.list(item),
                     ("option", Some(item), _) => self.types.option(item),

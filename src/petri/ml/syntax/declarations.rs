@@ -1,6 +1,7 @@
 //! The grammar of declarations.
 
 use super::ast::{Clause, Declaration, Definition, Expression, Form};
+use super::expressions::level_of;
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
 use crate::input::{Mistake, Region};
@@ -44,6 +45,10 @@ impl Parser<'_> {
                 return Err(Mistake::new(token.region, format!("`{}` is not supported", token.text))
                     .hint("write out the declarations that it brings in"));
             }
+            if let Some(operator) = redefined_operator(&tokens) {
+                let cause = format!("`{}` cannot be given another meaning or precedence", operator.text);
+                return Err(Mistake::new(operator.region, cause));
+            }
             all.push(Parsed { declaration, region: self.since(start), names: declared_names(&tokens) });
         }
     }
@@ -56,14 +61,13 @@ impl Parser<'_> {
             let is_recursive = self.eat("rec");
             let pattern = self.pattern()?;
             let value = self.expect("=").and_then(|()| self.expression())?;
-            match (is_recursive, &pattern.form, &value.form) {
-                (true, Form::Name(name), Form::Lambda(clauses)) => {
-                    let (name, clauses, region) = (name.clone(), clauses.clone(), self.since(start));
-                    Ok(Declaration::Functions(vec![Definition { name, clauses, region }]))
-                }
-                (true, ..) => Err(Mistake::new(pattern.region, "`val rec` takes a name and an `fn`")),
-                _ => Ok(Declaration::Value(pattern, value)),
+            if !is_recursive {
+                return Ok(Declaration::Value(pattern, value));
             }
+            let (Form::Name(name), Form::Lambda(clauses)) = (pattern.form, value.form) else {
+                return Err(Mistake::new(pattern.region, "`val rec` takes a name and an `fn`"));
+            };
+            Ok(Declaration::Functions(vec![Definition { name, clauses, region: self.since(start) }]))
         } else if self.eat("type") {
             let name = self.name()?;
             self.expect("=").and_then(|()| self.type_expression()).map(|meaning| Declaration::Type(name, meaning))
@@ -128,6 +132,20 @@ fn outermost<'t, 'a>(tokens: &'t [Token<'a>]) -> Vec<&'t Token<'a>> {
         blocks == 0
     };
     tokens.iter().filter(is_outside).collect()
+}
+
+/// Such a declaration is not read, but cannot be set aside either: each use would silently keep the old meaning.
+fn redefined_operator<'t, 'a>(tokens: &[&'t Token<'a>]) -> Option<&'t Token<'a>> {
+    let named = |at: usize| match tokens[at..] {
+        [Token { text: "fun" | "val", .. }, Token { text: "op", .. }, name, ..]
+        | [Token { text: "fun", .. }, Token { kind: Kind::Name, .. }, name, ..]
+        | [Token { text: "infix" | "infixr", .. }, Token { kind: Kind::Int(_), .. }, name, ..]
+        | [Token { text: "infix" | "infixr" | "nonfix", .. }, name, ..] => Some(name),
+        _ => None,
+    };
+    // After a function's first parameter, the others are its ordinary syntax.
+    let is_operator = |name: &&Token| !["=", ":", "o"].contains(&name.text) && level_of(name).is_some();
+    (0..tokens.len()).filter_map(named).find(is_operator)
 }
 
 fn declared_names(tokens: &[&Token]) -> Vec<(String, bool)> {

@@ -1,7 +1,7 @@
 //! The grammar of expressions and patterns.
 
 use super::ast::{Clause, Expression, Form, Link};
-use super::lexer::Kind;
+use super::lexer::{Kind, Token};
 use super::parser::Parser;
 use crate::input::{Mistake, Region};
 
@@ -21,6 +21,12 @@ const LEVELS: &[(&[&str], bool)] = &[
 
 /// That of `::`, so that a pattern ends at `=`.
 const PATTERN_LEVEL: usize = 7;
+
+/// If it is an infix operator.
+pub fn level_of(token: &Token) -> Option<usize> {
+    let may_be_infix = token.kind == Kind::Symbol || token.text == "o";
+    may_be_infix.then(|| LEVELS.iter().position(|(symbols, _)| symbols.contains(&token.text)))?
+}
 
 impl Parser<'_> {
     pub fn expression(&mut self) -> Result<Expression, Mistake> {
@@ -49,9 +55,7 @@ impl Parser<'_> {
     }
 
     fn infix_level(&self) -> Option<usize> {
-        let token = self.peek();
-        let may_be_infix = token.kind == Kind::Symbol || token.text == "o";
-        may_be_infix.then(|| LEVELS.iter().position(|(symbols, _)| symbols.contains(&token.text)))?
+        level_of(self.peek())
     }
 
     fn operators(&mut self, loosest: usize) -> Result<Expression, Mistake> {
@@ -123,7 +127,9 @@ impl Parser<'_> {
     fn atom(&mut self) -> Result<Expression, Mistake> {
         let (start, token) = (self.peek().region, self.peek().clone());
         let opens = ["(", "[", "{", "#", "_", "let", "op"].contains(&token.text);
-        if !opens && matches!(token.kind, Kind::Symbol | Kind::TypeVariable | Kind::Refused(_) | Kind::End) {
+        if token.text == "-" {
+            return Err(self.expected("an expression").hint("CPN ML writes minus one as `~1`"));
+        } else if !opens && matches!(token.kind, Kind::Symbol | Kind::TypeVariable | Kind::Refused(_) | Kind::End) {
             return Err(self.expected("an expression"));
         }
         self.at += 1;

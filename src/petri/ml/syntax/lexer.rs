@@ -79,6 +79,9 @@ const UNSUPPORTED_SYMBOLS: &[(&str, &str)] = &[
     ("+++", TIME),
     ("---", TIME),
     (":=", REFERENCES),
+    ("!=", "CPN ML writes this as `<>`"),
+    ("&&", "CPN ML writes this as `andalso`"),
+    ("||", "CPN ML writes this as `orelse`"),
     ("!", REFERENCES),
     ("/", REALS),
 ];
@@ -101,6 +104,15 @@ pub fn tokens(text: &Unescaped) -> Vec<Token<'_>> {
     }
     tokens.push(Token { kind: Kind::End, text: "", region: region(at, at) });
     tokens
+}
+
+/// Whether it is only spaces and comments.
+pub fn is_blank(mut text: &str) -> bool {
+    while !text.is_empty() {
+        let (None, length) = next(text) else { return false };
+        text = &text[length..];
+    }
+    true
 }
 
 fn next(rest: &str) -> (Option<Kind>, usize) {

@@ -7,4 +7,5 @@ mod lexer;
 mod parser;
 
 pub use declarations::Parsed;
+pub use lexer::is_blank;
 pub use parser::Parser;

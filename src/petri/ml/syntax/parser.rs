@@ -33,7 +33,7 @@ impl<'a> Parser<'a> {
         &self.tokens[self.at]
     }
 
-    pub fn is_at_end(&self) -> bool {
+    pub(super) fn is_at_end(&self) -> bool {
         self.peek().kind == Kind::End
     }
 

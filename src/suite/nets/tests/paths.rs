@@ -103,7 +103,7 @@ fn cases_that_follow_one_another_share_a_sequence() {
 #[test]
 fn the_heaviest_subsequence_goes_first() {
     let text = machine(&[(0, 1), (0, 2), (2, 3)]);
-    let names = |design: &Design| design.suite().tests.get_ref().iter().map(|it| it.name.to_string()).collect();
+    let names = |design: &Design| design.suite.tests.get_ref().iter().map(|it| it.name.to_string()).collect();
     let plan = "[[scenarios]]\nname = 'a'\nstart = [{ p1 = 0, p3 = 0 }]\nend = [{ p0 = 0 }]";
     let names: Vec<String> = with_design(&text, plan, names).unwrap();
     assert_eq!(names, ["sequence 1: cases 2, 3", "sequence 2: case 1"]);

@@ -52,7 +52,7 @@ after = '5s'
 
 #[test]
 fn tokens_on_ports_become_steps_and_xml() {
-    let read = |it: &super::Design| (steps(&it.suite()), it.cases_xml().to_string());
+    let read = |it: &super::Design| (steps(&it.suite), it.cases_xml().to_string());
     let (tests, xml) = with_design(&exchange(), PLAN, read).unwrap();
     let expected = [
         "{ send = 'Position', values = { p = -4, m = 1 }, port = 'train' }",
@@ -69,6 +69,16 @@ fn tokens_on_ports_become_steps_and_xml() {
     assert_eq!(all("Interface").filter_map(|it| it.text()).collect::<Vec<_>>(), ["Out", "train", "Up", "Up"]);
     let fields = all("Receive").next().unwrap().children().filter(|it| it.is_element()).filter_map(|it| it.text());
     assert_eq!(fields.collect::<Vec<_>>(), ["Report", "-4", "Staff", "<&>"]);
+}
+
+#[test]
+fn a_record_s_label_value_is_not_taken_for_its_constructor_s_number() {
+    let text =
+        exchange().replace("<id>at</id>", "<id>value</id>").replace("{at =", "{value =").replace("#at", "#value");
+    let first = |plan: &str| with_design(&text, plan, |it| steps(&it.suite)[0][0].clone());
+    let sent = first("inputs = [{ place = 'In', when.mode = 'Staff', values.p = 'value' }]");
+    assert_eq!(sent.unwrap(), "{ send = 'Report', values = { p = -4 }, port = 'In' }");
+    assert!(first("inputs = [{ place = 'In', when.value = 0 }]").unwrap_err().contains("nothing that can happen"));
 }
 
 #[test]

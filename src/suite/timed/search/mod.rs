@@ -3,6 +3,8 @@
 mod novelty;
 mod tree;
 
+use std::cmp::Reverse;
+
 use rand::Rng;
 
 use self::tree::Tree;
@@ -10,7 +12,7 @@ use super::walk::{Place, Playable, Stage, Turn, Walk};
 use super::{Budget, Obstacle, Subject};
 use crate::automata::{Formula, Invalid, Query, Step, Stepper, Zone};
 use crate::input::Mistake;
-use crate::tester::Side;
+use crate::tester::{Side, Specification};
 use crate::verify::{self, Abstraction, Progress, meeting};
 
 /// A search of bounded depth ends here too, so that a wide model still gets its jumps.
@@ -18,6 +20,9 @@ const MAX_NEARBY_STATES: usize = 20_000;
 
 /// How many of the device's own transitions are followed at the end of a test. It may have a cycle of them.
 const MAX_DUE: usize = 6;
+
+/// For keeping the walks of all tests, and again for timing one of them.
+const MAX_WALK_BYTES: usize = 256 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Aims {
@@ -40,6 +45,9 @@ pub enum Nearby {
     Nothing,
 }
 
+/// A walk as its last stage and the node before it. Written out, all of a search's can be quadratic in the model.
+type Find = (u32, Walk);
+
 pub struct Searcher<'a, 'w> {
     subject: &'a Subject,
     pub aims: Aims,
@@ -50,6 +58,9 @@ pub struct Searcher<'a, 'w> {
     pub transitions: u64,
     /// Once there is one, no search goes on.
     pub limit: Option<String>,
+    /// Why a walk that was found is in no test.
+    pub omission: Option<String>,
+    most_stages: usize,
     explored: u64,
     stepper: Stepper<i32>,
     bars: [Vec<bool>; 2],
@@ -70,7 +81,20 @@ impl<'a, 'w> Searcher<'a, 'w> {
         };
         let open = vec![true; if aims == Aims::Edges { network.edges.len() } else { subject.purposes.len() }];
         let (stepper, bars) = (Stepper::new(network, 1), Playable::bars(subject));
-        Ok(Self { subject, aims, open, abstraction, budget, transitions: 0, limit: None, explored: 0, stepper, bars })
+        Ok(Self {
+            subject,
+            aims,
+            open,
+            abstraction,
+            budget,
+            transitions: 0,
+            limit: None,
+            omission: None,
+            most_stages: most_stages(&subject.specification),
+            explored: 0,
+            stepper,
+            bars,
+        })
     }
 
     pub fn has_work(&self) -> bool {
@@ -88,37 +112,73 @@ impl<'a, 'w> Searcher<'a, 'w> {
     /// Walks from the start to each open aim. Unless a limit is reached, those that stay open are impossible.
     pub fn everywhere(&mut self) -> Result<Vec<Walk>, Obstacle> {
         let start = self.start()?.end;
-        let (mut tree, mut walks) = (Tree::new(self.subject, &mut self.abstraction, &start, true), Vec::new());
+        let (mut tree, mut finds) = (Tree::new(self.subject, &mut self.abstraction, &start, true), Vec::new());
         while self.has_work()
             && let Some((node, place)) = tree.next(u32::MAX)
         {
-            self.expand(&mut tree, node, place, &mut walks, usize::MAX)?;
+            self.expand(&mut tree, node, place, &mut finds, usize::MAX)?;
         }
-        Ok(walks)
+        Ok(self.written_out(&tree, finds))
+    }
+
+    /// For edges the longest go first, so that a walk whose edges the others hold can be left out.
+    fn written_out(&mut self, tree: &Tree, mut finds: Vec<Find>) -> Vec<Walk> {
+        let network = &self.subject.specification.network;
+        let (mut is_taken, mut is_passed) = (vec![false; network.edges.len()], vec![false; tree.len()]);
+        let (mut walks, mut room) = (Vec::new(), MAX_WALK_BYTES / (192 + 4 * network.program.state.len()));
+        if self.aims == Aims::Edges {
+            finds.sort_by_key(|(node, _)| Reverse(tree.depth(*node)));
+        }
+        for (node, last) in finds {
+            let stages = tree.depth(node) + 1;
+            if !self.admits(stages) {
+                continue;
+            } else if stages > room {
+                self.omission = Some(format!("the limit of {} MiB for all paths was reached", MAX_WALK_BYTES >> 20));
+                continue;
+            }
+            let unpassed = tree.line(node).take_while(|&it| !std::mem::replace(&mut is_passed[it as usize], true));
+            let edges = unpassed.flat_map(|it| tree.edges(it)).chain(last.stages[0].edges.iter().copied());
+            let new_edges = edges.filter(|&edge| !std::mem::replace(&mut is_taken[edge], true)).count();
+            if self.aims == Aims::Purposes || new_edges > 0 {
+                room -= stages;
+                walks.push(tree.walk_to(node).joined(last));
+            }
+        }
+        walks
+    }
+
+    /// Whether a walk of so many stages can be timed.
+    pub fn admits(&mut self, stages: usize) -> bool {
+        let most = self.most_stages;
+        if stages > most {
+            self.omission = Some(format!("a path is longer than {most} transitions, the limit for this model"));
+        }
+        stages <= most
     }
 
     /// Breadth first, for the nearest open aim within `depth` transitions.
     pub fn nearby(&mut self, from: &Place, depth: u32, random: &mut impl Rng) -> Result<Nearby, Obstacle> {
-        let (mut tree, mut walks) = (Tree::new(self.subject, &mut self.abstraction, from, false), Vec::new());
+        let (mut tree, mut finds) = (Tree::new(self.subject, &mut self.abstraction, from, false), Vec::new());
         while self.has_work()
             && tree.len() < MAX_NEARBY_STATES
             && let Some((node, place)) = tree.next(depth)
         {
-            self.expand(&mut tree, node, place, &mut walks, 1)?;
-            if let Some(walk) = walks.pop() {
-                return Ok(Nearby::Hit(walk));
+            self.expand(&mut tree, node, place, &mut finds, 1)?;
+            if let Some((node, last)) = finds.pop() {
+                return Ok(Nearby::Hit(tree.walk_to(node).joined(last)));
             }
         }
         Ok(tree.random_leaf(random).filter(|_| self.has_work()).map_or(Nearby::Nothing, Nearby::Leaf))
     }
 
-    /// Adds a node's successors to the tree, and to `walks` those that meet an open aim, up to `most` purposes.
+    /// Adds a node's successors to the tree, and to `finds` those that meet an open aim, up to `most` purposes.
     fn expand(
         &mut self,
         tree: &mut Tree,
         node: u32,
         mut place: Place,
-        walks: &mut Vec<Walk>,
+        finds: &mut Vec<Find>,
         most: usize,
     ) -> Result<(), Obstacle> {
         let (subject, network) = (self.subject, &self.subject.specification.network);
@@ -128,11 +188,11 @@ impl<'a, 'w> Searcher<'a, 'w> {
         }
         for purpose in 0..if self.aims == Aims::Purposes { self.open.len() } else { 0 } {
             if self.open[purpose]
-                && walks.len() < most
+                && finds.len() < most
                 && let Some(last) = self.meet(purpose, &place)?
             {
                 self.open[purpose] = false;
-                walks.push(tree.walk_to(node).joined(last));
+                finds.push((node, last));
             }
         }
         let Self { aims, open, abstraction, transitions, stepper, bars, .. } = self;
@@ -147,14 +207,14 @@ impl<'a, 'w> Searcher<'a, 'w> {
                 return choices.push(single(subject, abstraction, place.turn, &step));
             }
             if opens(step.edges) {
-                walks.push(tree.walk_to(node).joined(single(subject, abstraction, place.turn, &step)));
+                finds.push((node, single(subject, abstraction, place.turn, &step)));
             }
             tree.add(abstraction, node, step);
         })?;
         // The highest values first: the lowest are mostly zeros, with which a wrong update does not show.
         for choice in choices.into_iter().rev() {
             if opens(&choice.stages[0].edges) {
-                walks.push(tree.walk_to(node).joined(choice.clone()));
+                finds.push((node, choice.clone()));
             }
             tree.add_walk(abstraction, node, choice);
         }
@@ -229,6 +289,15 @@ impl<'a, 'w> Searcher<'a, 'w> {
         }
         Ok(walk)
     }
+}
+
+/// To be timed, each stage takes a few exact zones and copies of its state, and all delays must add up in 64 bits.
+fn most_stages(Specification { network, settings, .. }: &Specification) -> usize {
+    let bytes = 1024 + 16 * network.program.state.len() + 40 * (network.clocks.len() + 1).pow(2);
+    let bounds = network.processes.iter().flat_map(|it| &it.locations).flat_map(|location| &location.clock_bounds);
+    let longest = bounds.filter_map(|bound| bound.lower.max(bound.upper)).fold(1, i32::max);
+    let delays = i64::MAX / 8 / settings.time_unit.micros() / i64::from(longest);
+    (MAX_WALK_BYTES / bytes).min(delays.try_into().unwrap_or(usize::MAX))
 }
 
 /// The walk of one transition.

@@ -3,6 +3,7 @@
 //! Looking at the new ones first reaches deep into a model whose states are far too many to see them all.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use crate::automata::{Network, Zone};
 
@@ -50,16 +51,23 @@ impl Novelty {
     pub fn staleness(&mut self, before: &[i32], state: &[i32], zone: &Zone<i32>) -> u8 {
         let Self { modes, others, pairs, contexts, records, clocks } = self;
         let (setting, known) = (|cell: usize| (cell as u32, state[cell]), (pairs.len(), contexts.len()));
-        let changed = || modes.iter().copied().filter(|&cell| before[cell] != state[cell]);
-        for cell in changed().filter(|_| known.0 < MAX_PAIRS) {
+        let changed: SmallVec<[usize; 16]> =
+            modes.iter().copied().filter(|&cell| before[cell] != state[cell]).collect();
+        for &cell in &changed {
+            if pairs.len() >= MAX_PAIRS {
+                break;
+            }
             pairs.extend(modes.iter().map(|&other| (setting(cell.min(other)), setting(cell.max(other)))));
         }
-        for (cell, values) in others.iter_mut().filter(|_| known.1 < MAX_PAIRS) {
+        for (cell, values) in others.iter_mut() {
+            if contexts.len() >= MAX_PAIRS {
+                break;
+            }
             if values.len() < MAX_VALUES && !values.contains(&state[*cell]) {
                 values.push(state[*cell]);
             }
             if values.contains(&state[*cell]) {
-                contexts.extend(changed().chain([*cell]).map(|mode| (setting(*cell), setting(mode))));
+                contexts.extend(changed.iter().copied().chain([*cell]).map(|mode| (setting(*cell), setting(mode))));
             }
         }
         let mut is_record = false;

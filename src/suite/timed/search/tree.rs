@@ -152,16 +152,27 @@ impl<'a> Tree<'a> {
         leaves.collect::<Vec<_>>().choose(random).map(|&leaf| self.walk_to(leaf))
     }
 
+    pub fn depth(&self, id: u32) -> usize {
+        self.nodes[id as usize].depth as usize
+    }
+
+    /// Those of the transition that leads to it.
+    pub fn edges(&self, id: u32) -> impl Iterator<Item = usize> {
+        self.nodes[id as usize].edges.iter().map(|&edge| edge as usize)
+    }
+
+    /// From the node back to the root, which is left out.
+    pub fn line(&self, id: u32) -> impl Iterator<Item = u32> {
+        std::iter::successors(Some(id), |&id| Some(self.nodes.get(id as usize)?.parent)).take(self.depth(id))
+    }
+
     /// Its end has a zone only if the node still has one.
     pub fn walk_to(&self, id: u32) -> Walk {
-        let line = std::iter::successors(Some(&self.nodes[id as usize]), |node| self.nodes.get(node.parent as usize));
-        let stage = |node: &Node| Stage {
-            edges: node.edges.iter().map(|&edge| edge as usize).collect(),
-            action: node.action,
-            purpose: None,
-            state: self.state_of(node),
+        let stage = |id: u32| {
+            let node = &self.nodes[id as usize];
+            Stage { edges: self.edges(id).collect(), action: node.action, purpose: None, state: self.state_of(node) }
         };
-        let mut stages: Vec<Stage> = line.filter(|node| node.parent != NONE).map(stage).collect();
+        let mut stages: Vec<Stage> = self.line(id).map(stage).collect();
         stages.reverse();
         Walk { stages, end: self.place(id) }
     }
