@@ -1,13 +1,14 @@
 //! Runs compiled expressions.
 
+use super::budget::Budget;
 use super::program::{
     Argument, Assign, Base, BinaryOp, Call, Expr, Pair, Place, Program, Quantified, Quantifier, Space, Statement,
     UnaryOp,
 };
 use crate::input::{Mistake, Region};
 
-/// Loop turns and calls allowed in finding one state's successors: about a second, and far more than real models take.
-const MAX_STEPS: u32 = 20_000_000;
+/// Setting a clock is noted in a list, and then takes a pass over a zone.
+const RESET_STEPS: u64 = 16;
 
 /// Marks an address in scratch memory. Other addresses are of the state, of clocks or of channels, by their type.
 const SCRATCH: u32 = 1 << 30;
@@ -26,8 +27,7 @@ pub struct Memory {
     pub scratch: Vec<i32>,
     /// The clock assignments made, in order, for the caller to apply to a zone and clear.
     pub resets: Vec<(u32, i32)>,
-    /// What has been spent of the limit on steps. The caller sets it back.
-    pub steps: u32,
+    pub budget: Budget,
     arguments: Vec<i32>,
 }
 
@@ -83,7 +83,7 @@ impl<'a> Evaluator<'a> {
             Expr::Copy(pair) => self.copy(pair).map(|()| 0),
             Expr::Same(pair) => {
                 let (left, right) = (self.address(&pair.left)?, self.address(&pair.right)?);
-                self.spend(pair.cells, pair.region)?;
+                self.spend(pair.cells.into(), pair.region)?;
                 Ok(i32::from((0..pair.cells).all(|cell| self.load(left + cell) == self.load(right + cell))))
             }
             Expr::Reset(reset) => {
@@ -91,6 +91,7 @@ impl<'a> Evaluator<'a> {
                 if value < 0 {
                     return Err(invalid(reset.region, format!("a clock cannot be set to {value}")));
                 }
+                self.spend(RESET_STEPS, reset.region)?;
                 self.memory.resets.push((clock, value));
                 Ok(value)
             }
@@ -179,7 +180,7 @@ impl<'a> Evaluator<'a> {
 
     fn copy(&mut self, pair: &Pair) -> Result<(), Invalid> {
         let (to, from) = (self.address(&pair.left)?, self.address(&pair.right)?);
-        self.spend(pair.cells, pair.region)?;
+        self.spend(pair.cells.into(), pair.region)?;
         (0..pair.cells).try_for_each(|cell| self.store(to + cell, self.load(from + cell), pair.region))
     }
 
@@ -195,7 +196,7 @@ impl<'a> Evaluator<'a> {
         let cells = self.memory.arguments.len() - first;
         self.memory.arguments.truncate(first);
         passed?;
-        self.spend(1 + cells as u32, call.region)?;
+        self.spend(function.steps + cells as u64, call.region)?;
         let returned = self.run(&function.body, function.region)?;
         match function.result {
             None => Ok(0),
@@ -234,19 +235,19 @@ impl<'a> Evaluator<'a> {
                     let branch = if self.holds(test)? { then } else { otherwise };
                     self.run(branch, function)?
                 }
-                Statement::Loop { test, body, test_first } => {
+                Statement::Loop { test, body, test_first, steps } => {
                     let mut returned = !test_first && self.run(body, function)?;
                     while !returned && self.holds(test)? {
-                        self.spend(1, function)?;
+                        self.spend(*steps, function)?;
                         returned = self.run(body, function)?;
                     }
                     returned
                 }
-                Statement::Each { cell, range, body } => {
+                Statement::Each { cell, range, body, steps } => {
                     let mut values = range.values();
                     let mut returned = false;
                     while !returned && let Some(value) = values.next() {
-                        self.spend(1, function)?;
+                        self.spend(*steps, function)?;
                         self.memory.scratch[*cell as usize] = value;
                         returned = self.run(body, function)?;
                     }
@@ -261,10 +262,10 @@ impl<'a> Evaluator<'a> {
     }
 
     fn quantify(&mut self, quantified: &Quantified) -> Result<i32, Invalid> {
-        let Quantified { quantifier, cell, range, body, region } = quantified;
+        let Quantified { quantifier, cell, range, body, steps, region } = quantified;
         let mut sum = 0;
         for bound in range.values() {
-            self.spend(1, *region)?;
+            self.spend(*steps, *region)?;
             self.memory.scratch[*cell as usize] = bound;
             match (quantifier, self.value(body)?) {
                 (Quantifier::Sum, term) => {
@@ -278,15 +279,9 @@ impl<'a> Evaluator<'a> {
         Ok(if *quantifier == Quantifier::ForAll { 1 } else { sum })
     }
 
-    fn spend(&mut self, steps: u32, region: Region) -> Result<(), Invalid> {
-        self.memory.steps += steps;
-        if self.memory.steps > MAX_STEPS {
-            return Err(invalid(
-                region,
-                format!("this ran past the limit of {MAX_STEPS} steps; does a loop never end?"),
-            ));
-        }
-        Ok(())
+    #[inline]
+    fn spend(&mut self, steps: u64, region: Region) -> Result<(), Invalid> {
+        self.memory.budget.spend(steps, region)
     }
 }
 

@@ -1,6 +1,7 @@
 //! UPPAAL models: from their XML to a checked, compiled network, and its symbolic semantics.
 
 mod analysis;
+mod budget;
 mod compile;
 mod eval;
 mod fold;
@@ -17,6 +18,7 @@ mod xml;
 mod zone;
 
 pub use analysis::{Carried, Difference, Effects, Needs};
+pub use budget::MAX_STEPS;
 pub use eval::Invalid;
 pub use network::{ChannelId, EdgeId, Network, ProcessId};
 pub use program::Range;
@@ -81,7 +83,7 @@ impl Predicate {
         let mut memory = Memory::default();
         memory.fit(&network.program);
         move |state| {
-            memory.steps = 0;
+            memory.budget.begin_state();
             Evaluator::new(&network.program, state, &mut memory).holds(&self.0)
         }
     }

@@ -17,6 +17,7 @@ pub struct Network {
     /// Clock 0 is the reference clock, which is always zero.
     pub clocks: Vec<String>,
     pub channels: Vec<Channel>,
+    /// In the order of their cells.
     pub processes: Vec<Process>,
     pub edges: Vec<Edge>,
     /// The global integer constants.
@@ -61,6 +62,8 @@ pub struct Location {
     pub has_urgent_edge: bool,
     /// The clocks that this process may still test before it resets them.
     pub clock_bounds: Vec<ClockBound>,
+    /// What it costs to work out the invariant.
+    pub steps: u64,
     pub comment: String,
     pub region: Region,
 }
@@ -74,6 +77,8 @@ pub struct Edge {
     pub guard: Vec<Condition>,
     pub sync: Option<Sync>,
     pub updates: Vec<Expr>,
+    /// What it costs to try one choice of the selects, or to take it.
+    pub steps: u64,
     pub comment: String,
     pub region: Region,
 }
@@ -122,8 +127,16 @@ impl Network {
 
     /// The names and cells of the variables, such as `speed`, `queue[2]` or `Train(1).length`.
     pub fn variables(&self) -> impl Iterator<Item = (&str, usize)> {
-        let is_variable = |&(_, cell): &(&str, usize)| self.processes.iter().all(|process| process.cell != cell);
+        let is_variable =
+            |&(_, cell): &(&str, usize)| self.processes.binary_search_by_key(&cell, |it| it.cell).is_err();
         self.program.state.iter().enumerate().map(|(index, cell)| (cell.name.as_str(), index)).filter(is_variable)
+    }
+
+    /// The largest constant with which a clock is compared.
+    pub fn largest_clock_bound(&self) -> i64 {
+        let locations = self.processes.iter().flat_map(|process| &process.locations);
+        let bounds = locations.flat_map(|location| &location.clock_bounds);
+        bounds.filter_map(|bound| bound.lower.max(bound.upper)).max().map_or(0, i64::from)
     }
 
     /// Such as `Gate: Open -> Closing (close?)`.
@@ -154,6 +167,12 @@ impl Location {
 }
 
 impl Edge {
+    /// How many combinations its selects have.
+    #[inline]
+    pub fn choices(&self) -> u64 {
+        self.selects.iter().fold(1, |count, select| count.saturating_mul(select.range.count()))
+    }
+
     /// Whether this edge may send (or else receive) on `channel`.
     pub fn may_use(&self, channel: ChannelId, sends: bool) -> bool {
         self.sync.as_ref().is_some_and(|sync| sync.sends == sends && sync.channels.contains(&channel))

@@ -1,6 +1,7 @@
 //! Compiled expressions and functions.
 //!
-//! All data is `i32` cells. UPPAAL has no recursion, so every local variable has a fixed cell too.
+//! All data is `i32` cells. UPPAAL has no recursion, so every local variable has a fixed cell too. What can be run
+//! again and again knows the `steps` that one turn costs.
 
 use super::analysis::Effects;
 use crate::input::Region;
@@ -221,6 +222,7 @@ pub struct Quantified {
     pub cell: u32,
     pub range: Range,
     pub body: Expr,
+    pub steps: u64,
     pub region: Region,
 }
 
@@ -232,11 +234,13 @@ pub enum Statement {
         test: Expr,
         body: Vec<Statement>,
         test_first: bool,
+        steps: u64,
     },
     Each {
         cell: u32,
         range: Range,
         body: Vec<Statement>,
+        steps: u64,
     },
     /// The result has been assigned before.
     Return,
@@ -250,6 +254,7 @@ pub struct Function {
     /// The first scratch cell of the result.
     pub result: Option<u32>,
     pub body: Vec<Statement>,
+    pub steps: u64,
     pub effects: Effects,
     pub region: Region,
 }

@@ -35,7 +35,6 @@ pub enum Term {
 }
 
 /// One query as it stands in a model, in a file or on the command line.
-#[derive(Clone, Debug)]
 pub struct QueryText(pub(super) Text);
 
 impl QueryText {

@@ -1,17 +1,25 @@
 //! UPPAAL's XML file, with every label parsed.
 
+use std::cell::Cell;
+use std::rc::Rc;
+
 use roxmltree::Node;
 use rustc_hash::FxHashMap;
 
 use super::network::Urgency;
 use super::syntax::ast::{Binding, Declaration, Expression, Name, Synchronisation, Variable};
-use super::syntax::{Parser, Text};
-use crate::input::xml::{Unescaped, at_most_one, attribute, child, only_children, unknown_element};
+use super::syntax::{MAX_TOKENS, Parser, Text, check_name};
+use crate::input::xml::{
+    at_most_one, attribute, child, elements, only_children, required_child, tagged, unknown_element,
+};
 use crate::input::{Mistake, Region, Source};
 
 /// Labels for statistical checking and for generating test code. The symbolic semantics ignores them.
 const IGNORED_LABELS: &[&str] =
     &["comments", "exponentialrate", "probability", "testcode", "testcodeEnter", "testcodeExit"];
+
+/// Each way through a branchpoint is an edge of its own.
+const MAX_BRANCHES: usize = 100_000;
 
 pub struct Document {
     pub declarations: Vec<Declaration>,
@@ -37,16 +45,43 @@ pub struct Location {
     pub comment: String,
 }
 
-#[derive(Clone)]
+/// An edge into a branchpoint is joined with one out of it. Symbolically a branch is a free choice.
 pub struct Edge {
+    pub first: Rc<Transition>,
+    branch: Option<Rc<Transition>>,
+}
+
+pub struct Transition {
     pub source: usize,
-    pub target: usize,
-    pub selects: Vec<Binding>,
+    target: usize,
+    selects: Vec<Binding>,
     pub guard: Vec<Expression>,
-    pub synchronisation: Option<Synchronisation>,
-    pub updates: Vec<Expression>,
+    synchronisation: Option<Synchronisation>,
+    updates: Vec<Expression>,
     pub comment: String,
     pub region: Region,
+}
+
+impl Edge {
+    fn parts(&self) -> impl Iterator<Item = &Rc<Transition>> {
+        [&self.first].into_iter().chain(&self.branch)
+    }
+
+    pub fn target(&self) -> usize {
+        self.branch.as_ref().unwrap_or(&self.first).target
+    }
+
+    pub fn selects(&self) -> impl Iterator<Item = &Binding> {
+        self.parts().flat_map(|part| &part.selects)
+    }
+
+    pub fn synchronisation(&self) -> Option<&Synchronisation> {
+        self.parts().find_map(|part| part.synchronisation.as_ref())
+    }
+
+    pub fn updates(&self) -> impl Iterator<Item = &Expression> {
+        self.parts().flat_map(|part| &part.updates)
+    }
 }
 
 pub fn read(source: &Source) -> Result<Document, Mistake> {
@@ -55,24 +90,26 @@ pub fn read(source: &Source) -> Result<Document, Mistake> {
     if !root.has_tag_name("nta") {
         return Err(Mistake::new(root.range(), "this is not an UPPAAL model: its root element is not <nta>"));
     }
-    let root_region = root.range().into();
+    let (room, mut branches) = (&Cell::new(MAX_TOKENS), 0);
     let mut document = Document {
         declarations: vec![],
         templates: vec![],
         system: vec![],
-        system_region: root_region,
+        system_region: root.range().into(),
         queries: vec![],
     };
-    for child in root.children().filter(Node::is_element) {
+    for child in elements(root) {
         match child.tag_name().name() {
-            "declaration" => document.declarations.extend(Parser::whole(&text_of(child), Parser::declarations)?),
-            "template" => document.templates.push(template(child)?),
+            "declaration" => {
+                document.declarations.extend(Parser::whole_within(&Text::of(child), room, Parser::declarations)?)
+            }
+            "template" => document.templates.push(template(child, room, &mut branches)?),
             "instantiation" | "system" => {
-                document.system.extend(Parser::whole(&text_of(child), Parser::declarations)?);
+                document.system.extend(Parser::whole_within(&Text::of(child), room, Parser::declarations)?);
                 document.system_region = child.range().into();
             }
             "queries" => {
-                document.queries.extend(child.descendants().filter(|node| node.has_tag_name("formula")).map(text_of))
+                document.queries.extend(child.descendants().filter(|node| node.has_tag_name("formula")).map(Text::of))
             }
             "imports" => {}
             "lsc" => return Err(Mistake::new(child.range(), "live sequence charts (<lsc>) are not supported")),
@@ -82,82 +119,94 @@ pub fn read(source: &Source) -> Result<Document, Mistake> {
     Ok(document)
 }
 
-fn template(node: Node) -> Result<Template, Mistake> {
+fn template(node: Node, room: &Cell<usize>, branches: &mut usize) -> Result<Template, Mistake> {
     only_children(node, &["name", "parameter", "declaration", "location", "branchpoint", "init", "transition"])?;
     let name = name_of(node)?.ok_or_else(|| Mistake::new(node.range(), "this template has no <name>"))?;
     let mut ids = FxHashMap::default();
     let mut locations = Vec::new();
     // Branchpoints are numbered after the locations.
-    let tagged = |tag: &'static str| node.children().filter(move |child| child.has_tag_name(tag));
-    for child in tagged("location").chain(tagged("branchpoint")) {
+    for child in tagged(node, "location").chain(tagged(node, "branchpoint")) {
         let id = attribute(child, "id")?;
         if ids.insert(id, ids.len()).is_some() {
             return Err(Mistake::new(child.range(), format!("the id `{id}` is used twice")));
         }
-        locations.extend(child.has_tag_name("location").then(|| location(child, id)).transpose()?);
+        locations.extend(child.has_tag_name("location").then(|| location(child, id, room)).transpose()?);
     }
     let referenced = |parent: Node, tag: &str| {
-        let missing = || Mistake::new(parent.range(), format!("this {} has no <{tag}>", parent.tag_name().name()));
-        let child = child(parent, tag)?.ok_or_else(missing)?;
+        let child = required_child(parent, tag)?;
         let id = attribute(child, "ref")?;
         let unknown =
             || Mistake::new(child.range(), format!("template `{}` has no location with id `{id}`", name.text));
         ids.get(id).copied().ok_or_else(unknown)
     };
-    let edges = tagged("transition").map(|child| {
+    let transitions = tagged(node, "transition").map(|child| {
         only_children(child, &["source", "target", "label", "nail"])?;
         only_labels(child, &["select", "guard", "synchronisation", "assignment"])?;
-        Ok(Edge {
+        Ok(Transition {
             source: referenced(child, "source")?,
             target: referenced(child, "target")?,
-            selects: Parser::whole(&label(child, "select")?, Parser::selects)?,
-            guard: Parser::whole(&label(child, "guard")?, Parser::expressions)?,
-            synchronisation: Parser::whole(&label(child, "synchronisation")?, Parser::synchronisation)?,
-            updates: Parser::whole(&label(child, "assignment")?, Parser::expressions)?,
+            selects: Parser::whole_within(&label(child, "select")?, room, Parser::selects)?,
+            guard: Parser::whole_within(&label(child, "guard")?, room, Parser::expressions)?,
+            synchronisation: Parser::whole_within(&label(child, "synchronisation")?, room, Parser::synchronisation)?,
+            updates: Parser::whole_within(&label(child, "assignment")?, room, Parser::expressions)?,
             comment: label(child, "comments")?.content,
             region: child.range().into(),
         })
     });
     let initial = Some(referenced(node, "init")?).filter(|&initial| initial < locations.len());
     Ok(Template {
-        parameters: Parser::whole(&optional_text(child(node, "parameter")?), Parser::parameters)?,
-        declarations: Parser::whole(&optional_text(child(node, "declaration")?), Parser::declarations)?,
-        edges: through_branchpoints(edges.collect::<Result<_, Mistake>>()?, locations.len())?,
+        parameters: Parser::whole_within(&optional_text(child(node, "parameter")?), room, Parser::parameters)?,
+        declarations: Parser::whole_within(&optional_text(child(node, "declaration")?), room, Parser::declarations)?,
+        edges: through_branchpoints(transitions.collect::<Result<_, Mistake>>()?, locations.len(), branches)?,
         initial: initial.ok_or_else(|| Mistake::new(name.region, "a template cannot start in a branchpoint"))?,
         locations,
         name,
     })
 }
 
-/// Joins each edge into a branchpoint with each edge out of it. Symbolically a branch is a free choice.
-fn through_branchpoints(edges: Vec<Edge>, locations: usize) -> Result<Vec<Edge>, Mistake> {
-    let (edges, branches): (Vec<Edge>, Vec<Edge>) = edges.into_iter().partition(|edge| edge.source < locations);
-    let mut whole = Vec::new();
-    for edge in edges {
-        for branch in branches.iter().filter(|branch| branch.source == edge.target) {
+/// `branches` counts those of the whole model.
+fn through_branchpoints(
+    transitions: Vec<Transition>,
+    locations: usize,
+    branches: &mut usize,
+) -> Result<Vec<Edge>, Mistake> {
+    let (firsts, mut onward): (Vec<_>, Vec<_>) =
+        transitions.into_iter().map(Rc::new).partition(|it| it.source < locations);
+    onward.sort_by_key(|branch| branch.source);
+    let mut edges = Vec::new();
+    for first in firsts {
+        if first.target < locations {
+            edges.push(Edge { first, branch: None });
+            continue;
+        }
+        let own = &onward[onward.partition_point(|branch| branch.source < first.target)..];
+        let own = &own[..own.partition_point(|branch| branch.source == first.target)];
+        if own.is_empty() {
+            return Err(Mistake::new(first.region, "this edge leads to a branchpoint that no edge leaves"));
+        }
+        *branches += own.len();
+        if *branches > MAX_BRANCHES {
+            let cause = format!("the model has more than the limit of {MAX_BRANCHES} ways through branchpoints");
+            return Err(Mistake::new(first.region, cause));
+        }
+        for branch in own {
             if branch.target >= locations
                 || !branch.guard.is_empty()
-                || (branch.synchronisation.is_some() && edge.synchronisation.is_some())
+                || (branch.synchronisation.is_some() && first.synchronisation.is_some())
             {
                 return Err(Mistake::new(
                     branch.region,
                     "a branch with a guard, a second synchronisation or another branchpoint as its target is not supported",
                 ));
             }
-            whole.push(Edge {
-                target: branch.target,
-                selects: [&edge.selects[..], &branch.selects].concat(),
-                synchronisation: edge.synchronisation.clone().or(branch.synchronisation.clone()),
-                updates: [&edge.updates[..], &branch.updates].concat(),
-                ..edge.clone()
-            });
+            edges.push(Edge { first: Rc::clone(&first), branch: Some(Rc::clone(branch)) });
         }
-        whole.extend((edge.target < locations).then_some(edge));
     }
-    Ok(whole)
+    Ok(edges)
 }
 
-fn location(node: Node, id: &str) -> Result<Location, Mistake> {
+fn location(node: Node, id: &str, room: &Cell<usize>) -> Result<Location, Mistake> {
+    check_name(id, node.range().into())?;
     only_children(node, &["name", "label", "urgent", "committed"])?;
     only_labels(node, &["invariant"])?;
     let urgency = match (child(node, "committed")?, child(node, "urgent")?) {
@@ -167,7 +216,7 @@ fn location(node: Node, id: &str) -> Result<Location, Mistake> {
     };
     Ok(Location {
         name: name_of(node)?.unwrap_or_else(|| Name { text: format!("_{id}"), region: node.range().into() }),
-        invariant: Parser::whole(&label(node, "invariant")?, Parser::expressions)?,
+        invariant: Parser::whole_within(&label(node, "invariant")?, room, Parser::expressions)?,
         urgency,
         comment: label(node, "comments")?.content,
     })
@@ -175,17 +224,18 @@ fn location(node: Node, id: &str) -> Result<Location, Mistake> {
 
 fn name_of(node: Node) -> Result<Option<Name>, Mistake> {
     let name = child(node, "name")?;
-    let name = name.map(|name| Name { text: text_of(name).content.trim().to_owned(), region: name.range().into() });
+    let name = name.map(|name| Name { text: Text::of(name).content.trim().to_owned(), region: name.range().into() });
+    name.iter().try_for_each(|name| check_name(&name.text, name.region))?;
     Ok(name.filter(|name| !name.text.is_empty()))
 }
 
 fn label(node: Node, kind: &str) -> Result<Text, Mistake> {
-    let labels = node.children().filter(|child| child.has_tag_name("label") && child.attribute("kind") == Some(kind));
+    let labels = tagged(node, "label").filter(|label| label.attribute("kind") == Some(kind));
     at_most_one(labels, &format!("{kind} label")).map(optional_text)
 }
 
 fn only_labels(node: Node, known: &[&str]) -> Result<(), Mistake> {
-    for label in node.children().filter(|child| child.has_tag_name("label")) {
+    for label in tagged(node, "label") {
         let kind = attribute(label, "kind")?;
         if !known.contains(&kind) && !IGNORED_LABELS.contains(&kind) {
             let cause = format!("labels of kind `{kind}` are not supported on a {}", node.tag_name().name());
@@ -196,10 +246,5 @@ fn only_labels(node: Node, known: &[&str]) -> Result<(), Mistake> {
 }
 
 fn optional_text(node: Option<Node>) -> Text {
-    node.map_or_else(|| Text::plain("", 0), text_of)
-}
-
-fn text_of(element: Node) -> Text {
-    let Unescaped { content, offsets } = Unescaped::of(element);
-    Text { content, offsets }
+    node.map_or_else(|| Text::plain("", 0), Text::of)
 }

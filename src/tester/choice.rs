@@ -24,6 +24,22 @@ pub struct Timing {
     pub lateness: Span,
 }
 
+impl Timing {
+    /// When to send, so that the input arrives within `window` however the uncertain times turn out.
+    ///
+    /// A window joins all readings, so each end lies further out than in any one, by the doubt over the event that set it.
+    pub fn safe_part(self, window: Interval, now: Time, [early_doubt, late_doubt]: [Span; 2]) -> Interval {
+        let Self { least_latency, most_latency, lateness } = self;
+        let earliest = now.max(window.earliest + early_doubt - least_latency);
+        let latest = window.latest - late_doubt - most_latency;
+        if latest < earliest {
+            let middle = window.earliest + (window.latest - window.earliest) / 2;
+            return Interval::at(now.max(middle - (least_latency + most_latency) / 2));
+        }
+        Interval::new(earliest, latest - lateness.min((latest - earliest) * 3 / 4))
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Plan {
     Send {
@@ -161,18 +177,9 @@ impl Chooser {
         group.choose(&mut self.random).cloned()
     }
 
-    /// When to send, so that the input arrives within `window` however the uncertain times turn out.
     fn safe_part(&self, window: Interval, now: Time) -> Interval {
-        let Timing { least_latency, most_latency, lateness } = self.timing;
-        // The window joins all readings, so it is wider than any one by the doubt over the event that opened it.
-        let doubt = most_latency - least_latency;
-        let earliest = now.max(window.earliest + doubt - least_latency);
-        let latest = window.latest - doubt - most_latency;
-        if latest < earliest {
-            let middle = window.earliest + (window.latest - window.earliest) / 2;
-            return Interval::at(now.max(middle - (least_latency + most_latency) / 2));
-        }
-        Interval::new(earliest, latest - lateness.min((latest - earliest) * 3 / 4))
+        let doubt = self.timing.most_latency - self.timing.least_latency;
+        self.timing.safe_part(window, now, [doubt; 2])
     }
 
     fn moment(&mut self, window: Interval, now: Time) -> Time {

@@ -64,6 +64,7 @@ struct Diagnosis<'a> {
 
 pub(super) fn explain(set: &mut StateSet) -> Result<Violation, Invalid> {
     let StateSet { specification, stepper, evidence, readings, frontier, .. } = set;
+    stepper.budget().begin_task();
     let wall = specification.wall_clock();
     let untaken = |reading: &Reading| evidence.untaken(&reading.progress).map(|(index, _)| index).collect::<Vec<_>>();
     let living = readings.iter().filter(|reading| !reading.covered);
@@ -77,11 +78,13 @@ pub(super) fn explain(set: &mut StateSet) -> Result<Violation, Invalid> {
     let best: Vec<&Reading> = living.filter(|reading| untaken(reading) == fewest).collect();
     let next = fewest.first().map(|&index| evidence.get(index).clone());
     let lasts = |event: &Event| best.iter().any(|reading| reading.zone.reaches(wall, event.at.earliest));
-    match next {
+    let violation = match next {
         Some(event) if lasts(&event) => Diagnosis { specification, stepper, best, frontier: *frontier }.refusal(event),
         next => Diagnosis { specification, stepper, best, frontier: *frontier }.silence(next),
-    }
-    .map(|violation| Violation { may_be_crossing, ..violation })
+    }?;
+    // An output that could not be listed counts as allowed. That must not blame the device if the steps ran out.
+    stepper.budget().spend_on_task(0)?;
+    Ok(Violation { may_be_crossing, ..violation })
 }
 
 impl Diagnosis<'_> {

@@ -3,6 +3,9 @@
 use super::{ActionId, Direction, Specification};
 use crate::automata::{ChannelId, EdgeId, Filter};
 
+/// An edge with more choices than this is tried with a few of them, where any will do.
+pub const WIDE: u64 = 256;
+
 /// The steps that the bench cannot see.
 pub struct Internal<'a>(pub &'a Specification);
 
@@ -74,14 +77,9 @@ pub struct Inputs<'a> {
 }
 
 impl Inputs<'_> {
-    /// An edge with more choices than this is sampled before it is enumerated.
-    const WIDE: u64 = 256;
-
     pub fn is_wide(specification: &Specification, edge: EdgeId) -> bool {
-        let selects = &specification.network.edges[edge].selects;
-        specification.may_be_input[edge]
-            && specification.network.edges[edge].sync.as_ref().is_some_and(|sync| sync.sends)
-            && selects.iter().fold(1, |count: u64, select| count.saturating_mul(select.range.count())) > Self::WIDE
+        let (may_be_input, edge) = (specification.may_be_input[edge], &specification.network.edges[edge]);
+        may_be_input && edge.sync.as_ref().is_some_and(|sync| sync.sends) && edge.choices() > WIDE
     }
 }
 

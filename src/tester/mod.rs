@@ -40,9 +40,9 @@ use crate::units::{Interval, Time};
 pub enum Finding {
     /// No reading of the trace fits the model.
     Violation(Box<Violation>),
-    /// The state set grew past [`Settings::max_states`].
+    /// The state set grew past this many: [`Settings::max_states`], or fewer if no more fit in its memory.
     TooManyStates(usize),
-    /// The model did something invalid, such as an assignment out of range.
+    /// The model did something invalid, such as an assignment out of range, or took too many steps.
     BrokenModel(Box<Mistake>),
 }
 

@@ -12,6 +12,9 @@ use crate::units::{Interval, Span, Time};
 /// How many values of a wide select are drawn before all are tried.
 const SAMPLES: usize = 32;
 
+/// What an opportunity counts as in a task's budget, so that no more than about a million are held.
+const HOLDING: usize = 5_000;
+
 const INSTANT: Span = Span::from_micros(1);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,6 +67,8 @@ impl Opportunities {
             joins
         });
         if self.stays.iter().any(|&(state, _)| state != self.stays[0].0) {
+            let actions = self.all.chunk_by(|a, b| a.action == b.action).count();
+            set.stepper.budget().spend_on_task(actions * self.stays.len() * (self.takes.len() + self.all.len()))?;
             self.withhold_refused(set.specification.actions.len());
             self.all.retain(|opportunity| opportunity.window.latest >= now);
         }
@@ -82,6 +87,7 @@ impl Opportunities {
             let state =
                 known.find(|&other| same_device_state(specification, &readings[other], reading)).unwrap_or(index);
             self.stays.push((state, reading.zone.times(wall)));
+            let before = self.all.len();
             stepper.successors(
                 &specification.network,
                 (&reading.state, &reading.zone),
@@ -99,6 +105,7 @@ impl Opportunities {
                     }
                 },
             )?;
+            stepper.budget().spend_on_task(8 * self.stays.len() + HOLDING * (self.all.len() - before))?;
         }
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! Which processes describe the device, and which its environment. A missed deadline is blamed by this.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
+use std::ops::Range;
 
 use super::{Action, Direction};
 use crate::automata::{Effects, Network, ProcessId};
@@ -23,12 +24,12 @@ pub struct Partition {
     pub device_cells: Vec<usize>,
 }
 
-/// Something unobservable that processes share.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Tie {
-    Channel(u32),
-    Variable(u32),
-    Clock(u32),
+/// The unobservable things that processes share. Cells, clocks and channels are numbered in one row, in that order.
+struct Ties {
+    /// For each process, the spans that it uses.
+    used: Vec<BTreeSet<(usize, usize)>>,
+    /// For each thing, whether it joins those that use it.
+    joins: Vec<bool>,
 }
 
 impl Partition {
@@ -39,14 +40,14 @@ impl Partition {
     pub fn new(network: &Network, actions: &[Action], may_be_internal: &[bool]) -> Self {
         let is_broadcast = |action: &Action| network.channels[action.channel as usize].broadcast;
         let mut sides = sides_by(network, actions, |action, sends| sends || !is_broadcast(action));
-        let ties = ties(network, actions, may_be_internal);
-        spread(&mut sides, &ties);
+        let ties = Ties::new(network, actions, may_be_internal);
+        ties.spread(&mut sides);
         for (side, by_listening) in sides.iter_mut().zip(sides_by(network, actions, |_, _| true)) {
             if *side == Side::Neither && by_listening != Side::Neither {
                 *side = Side::Device;
             }
         }
-        spread(&mut sides, &ties);
+        ties.spread(&mut sides);
         Self { device_cells: device_cells(network, &sides), sides }
     }
 }
@@ -67,43 +68,50 @@ fn sides_by(network: &Network, actions: &[Action], counts: impl Fn(&Action, bool
     sides
 }
 
-fn ties(network: &Network, actions: &[Action], may_be_internal: &[bool]) -> BTreeMap<Tie, BTreeSet<ProcessId>> {
-    let syncs = network.edges.iter().filter_map(|edge| edge.sync.as_ref());
-    // A broadcast that nobody hears, as is used to make edges urgent, joins nothing.
-    let mut hidden: BTreeSet<u32> = syncs.filter(|sync| !sync.sends).flat_map(|sync| sync.channels.clone()).collect();
-    hidden.retain(|&channel| actions.iter().all(|action| action.channel != channel));
-    let mut ties: BTreeMap<Tie, BTreeSet<ProcessId>> = BTreeMap::new();
-    for (edge, _) in network.edges.iter().zip(may_be_internal).filter(|(_, internal)| **internal) {
-        let Effects { reads, writes } = Effects::of_edge(&network.program, edge);
-        let channels =
-            edge.sync.iter().flat_map(|sync| sync.channels.clone()).filter(|channel| hidden.contains(channel));
-        let variables = reads.state_cells().chain(writes.state_cells()).map(Tie::Variable);
-        for tie in
-            channels.map(Tie::Channel).chain(variables).chain(reads.clocks().chain(writes.clocks()).map(Tie::Clock))
-        {
-            ties.entry(tie).or_default().insert(edge.process);
+impl Ties {
+    fn new(network: &Network, actions: &[Action], may_be_internal: &[bool]) -> Self {
+        let first_clock = network.program.state.len();
+        let first_channel = first_clock + network.clocks.len();
+        let shifted = |span: Range<u32>, first: usize| (first + span.start as usize, first + span.end as usize);
+        let mut joins = [vec![true; first_channel], vec![false; network.channels.len()]].concat();
+        // A broadcast that nobody hears, as is used to make edges urgent, joins nothing.
+        for sync in network.edges.iter().flat_map(|edge| &edge.sync).filter(|sync| !sync.sends) {
+            let (start, end) = shifted(sync.channels.clone(), first_channel);
+            joins[start..end].fill(true);
         }
+        actions.iter().for_each(|action| joins[first_channel + action.channel as usize] = false);
+        let mut used = vec![BTreeSet::new(); network.processes.len()];
+        for (edge, _) in network.edges.iter().zip(may_be_internal).filter(|(_, internal)| **internal) {
+            let (Effects { reads, writes }, used) = (Effects::of_edge(&network.program, edge), &mut used[edge.process]);
+            used.extend(reads.state_spans().chain(writes.state_spans()).map(|span| shifted(span, 0)));
+            used.extend(reads.clocks().chain(writes.clocks()).map(|clock| shifted(clock..clock + 1, first_clock)));
+            used.extend(edge.sync.iter().map(|sync| shifted(sync.channels.clone(), first_channel)));
+        }
+        Self { used, joins }
     }
-    ties
-}
 
-fn spread(sides: &mut [Side], ties: &BTreeMap<Tie, BTreeSet<ProcessId>>) {
-    loop {
-        let pulled = |process: ProcessId, side: Side| {
-            ties.values().any(|group| group.contains(&process) && group.iter().any(|&other| sides[other] == side))
-        };
-        let unplaced = (0..sides.len()).filter(|&process| sides[process] == Side::Neither);
-        let placed =
-            unplaced.filter_map(|process| match (pulled(process, Side::Device), pulled(process, Side::Environment)) {
-                (true, false) => Some((process, Side::Device)),
-                (false, true) => Some((process, Side::Environment)),
-                _ => None,
-            });
-        let placed: Vec<(ProcessId, Side)> = placed.collect();
-        if placed.is_empty() {
-            return;
+    /// Places, round by round, each process that is tied to one side only.
+    fn spread(&self, sides: &mut [Side]) {
+        let mut held = [Side::Device, Side::Environment].map(|side| (side, vec![false; self.joins.len()]));
+        let mut placed: Vec<ProcessId> = (0..sides.len()).collect();
+        while !placed.is_empty() {
+            for process in placed.drain(..) {
+                for (_, held) in held.iter_mut().filter(|(side, _)| *side == sides[process]) {
+                    self.used[process]
+                        .iter()
+                        .for_each(|&(start, end)| held[start..end].copy_from_slice(&self.joins[start..end]));
+                }
+            }
+            for (process, side) in sides.iter_mut().enumerate().filter(|(_, side)| **side == Side::Neither) {
+                let pulls =
+                    |held: &[bool]| self.used[process].iter().any(|&(start, end)| held[start..end].contains(&true));
+                let mut pulling = held.iter().filter(|(_, held)| pulls(held));
+                if let (Some((only, _)), None) = (pulling.next(), pulling.next()) {
+                    *side = *only;
+                    placed.push(process);
+                }
+            }
         }
-        placed.into_iter().for_each(|(process, side)| sides[process] = side);
     }
 }
 
@@ -111,9 +119,7 @@ fn device_cells(network: &Network, sides: &[Side]) -> Vec<usize> {
     let is_device = |process: ProcessId| sides[process] == Side::Device;
     let locations =
         (0..sides.len()).filter(|&process| is_device(process)).map(|process| network.processes[process].cell);
-    let mut cells: BTreeSet<usize> = locations.collect();
-    for edge in network.edges.iter().filter(|edge| is_device(edge.process)) {
-        cells.extend(Effects::of_edge(&network.program, edge).writes.state_cells().map(|cell| cell as usize));
-    }
+    let effects = Effects::of_edges(&network.program, network.edges.iter().filter(|edge| is_device(edge.process)));
+    let cells: BTreeSet<usize> = locations.chain(effects.writes.state_cells().map(|cell| cell as usize)).collect();
     cells.into_iter().collect()
 }

@@ -36,6 +36,11 @@ impl Reading {
         }
     }
 
+    /// What one takes in memory.
+    pub fn bytes(&self) -> usize {
+        size_of::<Self>() + size_of_val(&self.state[..]) + size_of_val(self.zone.bounds()) + self.trail.len()
+    }
+
     pub fn rekey(&mut self) {
         let mut hasher = FxHasher::default();
         (&self.progress, &self.state).hash(&mut hasher);

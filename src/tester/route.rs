@@ -4,17 +4,15 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
+use super::filters::WIDE;
 use super::reading::{WallTime, forget_idle_clocks};
 use super::state_set::StateSet;
 use super::{ActionId, Direction, Specification, Values};
-use crate::automata::{ChannelId, EdgeId, Filter, Step, Zone};
+use crate::automata::{ChannelId, EdgeId, Filter, MAX_STEPS, Step, Zone};
 use crate::units::{Interval, Time};
 
 /// How many transitions one search may try. They take a few milliseconds, which a real-time run can bear.
 const BUDGET: usize = 6_000;
-
-/// An edge with more choices than this is tried with a few of them.
-const WIDE: u64 = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Aim {
@@ -66,9 +64,8 @@ impl Filter for Reachable<'_> {
     }
 
     fn pinned(&self, edge: EdgeId, select: usize) -> Option<i64> {
-        let selects = &self.specification.network.edges[edge].selects;
-        let is_wide = selects.iter().fold(1, |count: u64, select| count.saturating_mul(select.range.count())) > WIDE;
-        let range = selects[select].range;
+        let edge = &self.specification.network.edges[edge];
+        let (is_wide, range) = (edge.choices() > WIDE, edge.selects[select].range);
         is_wide.then(|| i64::from(range.lowest) + (self.draw.rotate_left(11 * select as u32) % range.count()) as i64)
     }
 }
@@ -87,12 +84,16 @@ pub fn find(
         exists.then(|| Node { state: reading.state.clone(), zone, steps: 0, first: None })
     });
     let mut waiting: VecDeque<Node> = present.collect();
+    // Each state that it finds is held twice.
+    let (most_tries, most_steps) = (BUDGET.min(set.room / 2), set.stepper.budget().spent() + MAX_STEPS);
     let StateSet { specification, stepper, coverage, .. } = set;
     let (network, filter) = (&specification.network, Reachable { specification, unsteered, draw });
     let (mut seen, mut tried, mut found) = (FxHashMap::<Vec<i32>, Vec<Zone<i64>>>::default(), 0, None);
     // The readings stop at the tester's look-ahead, and the search must not.
     waiting.retain_mut(|node| stepper.delay(network, &node.state, &mut node.zone) == Ok(true));
-    while let Some(node) = waiting.pop_front().filter(|_| tried < BUDGET && found.is_none()) {
+    while let Some(node) =
+        waiting.pop_front().filter(|_| tried < most_tries && found.is_none() && stepper.budget().spent() < most_steps)
+    {
         let visit = |step: Step<i64>| {
             tried += 1;
             let first = node.first.clone().or_else(|| first_move(specification, &node.zone, &step));
@@ -102,6 +103,9 @@ pub fn find(
             if let Some(aim) = edges.chain(pair.map(|(_, pair)| Aim::KeyState(pair))).find(|&aim| is_wanted(aim)) {
                 let first = first.clone().unwrap_or(Move::Wait(step.zone.times(wall).earliest));
                 found.get_or_insert(Route { aim, steps: node.steps + 1, first });
+            }
+            if tried >= most_tries {
+                return;
             }
             let mut zone = step.zone.clone();
             forget_idle_clocks(specification, step.state, &mut zone);

@@ -121,10 +121,7 @@ impl Specification {
 
     /// The longest time that the model mentions, up to an hour.
     pub fn longest_time(&self) -> Span {
-        let locations = self.network.processes.iter().flat_map(|process| &process.locations);
-        let bounds =
-            locations.flat_map(|location| &location.clock_bounds).filter_map(|bound| bound.lower.max(bound.upper));
-        let longest = i64::from(bounds.max().unwrap_or(0)).saturating_mul(self.settings.time_unit.micros());
+        let longest = self.network.largest_clock_bound().saturating_mul(self.settings.time_unit.micros());
         Span::from_micros(longest).min(Span::from_secs(3_600))
     }
 

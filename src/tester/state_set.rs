@@ -7,7 +7,13 @@ use super::filters::{Internal, OneAction};
 use super::reading::{Reading, WallTime, forget_idle_clocks};
 use super::{Coverage, Finding, Specification};
 use crate::automata::{Step, Stepper, Zone};
-use crate::units::{Interval, Time};
+use crate::units::{Interval, Span, Time};
+
+/// For the readings, and as much again for those on their way in. A daemon holds many sets.
+const MAX_BYTES: usize = 128 << 20;
+
+/// The work for this much of a test counts as one task. That bounds how long a run takes to notice that it is stopped.
+const TASK: Span = Span::from_millis(100);
 
 /// Holds every reading from the horizon, before which all is known, to the frontier, where looking ahead stops.
 pub struct StateSet {
@@ -18,6 +24,9 @@ pub struct StateSet {
     pub coverage: Coverage,
     horizon: Time,
     pub frontier: Time,
+    task_ends: Time,
+    /// How many readings fit in [`MAX_BYTES`].
+    pub room: usize,
     /// The readings whose successors have yet to be added.
     waiting: Vec<usize>,
     /// Successors on their way in.
@@ -36,6 +45,8 @@ impl StateSet {
             coverage: Coverage::new(&specification),
             horizon: Time::ZERO,
             frontier: Time::ZERO,
+            task_ends: Time::ZERO,
+            room: MAX_BYTES / Reading::initial(&specification).bytes(),
             waiting: Vec::new(),
             fresh: Vec::new(),
             spare: Vec::new(),
@@ -47,6 +58,7 @@ impl StateSet {
     pub fn start(&mut self, at: Interval) -> Result<(), Finding> {
         // Credits the edges that ended the last trace.
         self.retain(|set, reading| set.evidence.is_complete(&reading.progress));
+        self.begin_task(at.earliest);
         let specification = &*self.specification;
         let mut initial = Reading::initial(specification);
         initial.zone.delay();
@@ -117,6 +129,9 @@ impl StateSet {
 
     /// Moves the frontier on, if it is not well past `time`.
     pub fn look_past(&mut self, time: Time) -> Result<(), Finding> {
+        if time >= self.task_ends {
+            self.begin_task(time);
+        }
         let (wall, look_ahead) = (self.specification.wall_clock(), self.specification.settings.look_ahead);
         let old = self.frontier;
         let is_cut_short = |reading: &Reading| !reading.covered && reading.zone.reaches(wall, old);
@@ -131,6 +146,20 @@ impl StateSet {
             self.waiting.push(index);
         }
         self.close()
+    }
+
+    fn begin_task(&mut self, time: Time) {
+        self.stepper.budget().begin_task();
+        self.task_ends = time + TASK;
+    }
+
+    fn most_readings(&self) -> usize {
+        self.specification.settings.max_states.min(self.room)
+    }
+
+    /// Successors past the room for them have been dropped, so the test cannot go on.
+    fn check_fresh(&self) -> Result<(), Finding> {
+        if self.fresh.len() > self.room { Err(Finding::TooManyStates(self.most_readings())) } else { Ok(()) }
     }
 
     fn retain(&mut self, keeps: impl Fn(&Self, &Reading) -> bool) {
@@ -161,10 +190,14 @@ impl StateSet {
     }
 
     fn step_internally(&mut self, index: usize) -> Result<(), Finding> {
-        let Self { specification, stepper, readings, fresh, spare, .. } = self;
+        let Self { specification, stepper, readings, fresh, spare, room, .. } = self;
         let parent = &readings[index];
         if !parent.covered {
-            let visit = |step: Step<i64>| fresh.push(successor(specification, parent, &step, spare));
+            let visit = |step: Step<i64>| {
+                if fresh.len() <= *room {
+                    fresh.push(successor(specification, parent, &step, spare));
+                }
+            };
             stepper.successors(
                 &specification.network,
                 (&parent.state, &parent.zone),
@@ -172,12 +205,12 @@ impl StateSet {
                 visit,
             )?;
         }
-        Ok(())
+        self.check_fresh()
     }
 
     /// Adds what follows if a reading takes an event next.
     fn take(&mut self, index: usize, event: usize) -> Result<(), Finding> {
-        let Self { specification, stepper, evidence, readings, fresh, spare, zone, coverage, .. } = self;
+        let Self { specification, stepper, evidence, readings, fresh, spare, zone, coverage, room, .. } = self;
         let parent = &readings[index];
         if parent.covered || !evidence.is_next(&parent.progress, event) {
             return Ok(());
@@ -187,7 +220,7 @@ impl StateSet {
         if zone.within(specification.wall_clock(), Interval::new(at.earliest, evidence.deadline(&parent.progress))) {
             let filter = OneAction { specification, action: *action, values, device_alone: false, delays: true };
             stepper.successors(&specification.network, (&parent.state, zone), &filter, |step| {
-                if filter.matches(step.state) {
+                if filter.matches(step.state) && fresh.len() <= *room {
                     let mut child = successor(specification, parent, &step, spare);
                     child.progress.take(*lane);
                     if event + 1 == evidence.len() {
@@ -197,7 +230,7 @@ impl StateSet {
                 }
             })?;
         }
-        Ok(())
+        self.check_fresh()
     }
 
     fn insert(&mut self, mut new: Reading) -> Result<(), Finding> {
@@ -209,10 +242,13 @@ impl StateSet {
         }
         forget_idle_clocks(&self.specification, &new.state, &mut new.zone);
         new.rekey();
+        let budget = self.stepper.budget();
+        budget.spend_on_task(4 * (self.readings.len() + self.evidence.len()) + new.trail.len())?;
         for (index, old) in self.readings.iter_mut().enumerate() {
             if old.covered || !old.has_same_state(&new) {
                 continue;
             }
+            budget.spend_on_task(new.state.len() + new.zone.bounds().len())?;
             if old.zone.includes(&new.zone) {
                 if old.share_trail(&new) {
                     self.waiting.push(index);
@@ -225,8 +261,8 @@ impl StateSet {
                 old.covered = true;
             }
         }
-        if self.readings.len() >= self.specification.settings.max_states {
-            return Err(Finding::TooManyStates(self.specification.settings.max_states));
+        if self.readings.len() >= self.most_readings() {
+            return Err(Finding::TooManyStates(self.most_readings()));
         }
         self.waiting.push(self.readings.len());
         self.readings.push(new);

@@ -1,6 +1,5 @@
 //! The commands of a trace, and how each is read.
 
-use super::interface::LONGEST_TEST;
 use super::lexer::{Lexer, RESTART, STAMP};
 use super::{Mode, Setup};
 use crate::input::{Mistake, Region};
@@ -173,5 +172,5 @@ fn parse_span(token: &str, unit: Span) -> Option<Span> {
             i64::try_from(scaled.checked_add(scale / 2)? / scale).ok()?
         }
     };
-    Some(Span::from_micros(micros)).filter(|span| *span <= LONGEST_TEST)
+    Some(Span::from_micros(micros)).filter(|span| *span <= Span::LONGEST)
 }

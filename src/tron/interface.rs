@@ -7,9 +7,6 @@ use crate::units::{Span, Time};
 
 const LONGEST_UNIT: Span = Span::from_secs(3_600);
 
-/// Ten years, which keeps sums of times far from overflow.
-pub const LONGEST_TEST: Span = Span::from_secs(10 * 366 * 86_400);
-
 /// A mistake from here has no region. A caller that reads a file adds it.
 pub struct Interface {
     network: Network,
@@ -90,7 +87,7 @@ impl Interface {
             return Err(mistake("no channel was declared, so nothing can be tested").hint("declare inputs or outputs"));
         }
         let length = Span::from_micros(unit.micros().saturating_mul(units));
-        if length > LONGEST_TEST {
+        if length > Span::LONGEST {
             return Err(mistake("the test is longer than the limit of ten years").hint("its length is in time units"));
         }
         Ok(Setup { network: self.network, actions: self.actions, unit, end: Time::ZERO + length })

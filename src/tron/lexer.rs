@@ -119,7 +119,9 @@ impl<'a> Lexer<'a> {
 
     /// The interval in a comment that directly follows the last token, if there is one.
     pub fn stamp(&self, lead: &str) -> Result<Option<Interval>, Mistake> {
-        let Some(rest) = self.text[self.offset..].trim_start_matches(' ').strip_prefix(lead) else { return Ok(None) };
+        let Some(rest) = self.text[self.offset..].trim_start_matches([' ', '\t']).strip_prefix(lead) else {
+            return Ok(None);
+        };
         let line = rest.lines().next().unwrap_or_default();
         let time =
             |word: &str| word.parse().ok().map(Time::from_micros).filter(|it| (Time::ZERO..Time::NEVER).contains(it));

@@ -56,10 +56,19 @@ impl Script {
 }
 
 /// The values that the comments at the head of a trace give to the model's constants.
-pub fn constants(trace: &Source) -> Vec<(String, i32)> {
-    let head = trace.text().lines().take_while(|line| line.starts_with("//"));
-    let pairs = head.filter_map(|line| line.strip_prefix(CONSTANT)?.split_once(" = "));
-    pairs.filter_map(|(name, value)| Some((name.to_owned(), value.trim().parse().ok()?))).collect()
+pub fn constants(trace: &Source) -> Result<Vec<(String, i32)>, InputError> {
+    let (head, mut constants, mut end) = (&trace.text()[..Lexer::new(trace.text()).start()], Vec::new(), 0);
+    for line in head.split_inclusive('\n') {
+        end += line.len();
+        let setting = line.trim().strip_prefix(CONSTANT).and_then(|rest| rest.split_once('='));
+        // Any other comment may start with the same word.
+        if let Some((name, value)) = setting.filter(|(name, _)| !name.trim().contains(' ')) {
+            let wrong =
+                |_| trace.locate(Mistake::new(end - line.len()..end, "a constant's value must be a 32-bit integer"));
+            constants.push((name.trim().to_owned(), value.trim().parse().map_err(wrong)?));
+        }
+    }
+    Ok(constants)
 }
 
 fn preamble(lexer: &mut Lexer, mut interface: Interface, mode: Mode) -> Result<Setup, Mistake> {

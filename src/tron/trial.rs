@@ -6,7 +6,6 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use super::explain::Words;
-use super::interface::LONGEST_TEST;
 use super::stamp::widen;
 use super::{Latencies, Pace, Setup, Verdict, driver_log};
 use crate::input::InputError;
@@ -36,6 +35,13 @@ pub struct Options {
     pub latencies: Latencies,
     /// How late the tester itself may be in sending.
     pub lateness: Span,
+}
+
+impl Options {
+    fn timing(&self) -> Timing {
+        let input = self.latencies.input;
+        Timing { least_latency: input.least, most_latency: input.most, lateness: self.lateness }
+    }
 }
 
 /// What a trial tells as it goes.
@@ -99,11 +105,9 @@ impl<'a> Trial<'a> {
             Settings { time_unit: setup.unit, look_ahead: look_ahead(&setup, &options), max_states: MAX_STATES };
         let preamble = driver_log::preamble(&setup);
         let specification = Arc::new(Specification::new(setup.network, setup.actions, settings));
-        let input = options.latencies.input;
-        let timing = Timing { least_latency: input.least, most_latency: input.most, lateness: options.lateness };
         Self {
             tester: Tester::new(Arc::clone(&specification)),
-            chooser: Chooser::new(&specification, options.seed, timing),
+            chooser: Chooser::new(&specification, options.seed, options.timing()),
             random: ChaCha8Rng::seed_from_u64(!options.seed),
             specification,
             options,
@@ -264,19 +268,11 @@ impl<'a> Trial<'a> {
         Ok(Intent::Send { at, input })
     }
 
-    /// When to send, so that the input arrives within `window` however the uncertain times turn out.
     fn safe_part(&self, window: Interval, now: Time) -> Interval {
-        let latency = self.options.latencies.input;
-        // The window joins all readings, so it is wider than any one by the doubt over the event that opened it.
         let doubt = self.last_stamp.latest - self.last_stamp.earliest;
-        let is_open = window.earliest <= self.last_stamp.earliest;
-        let earliest = if is_open { now } else { now.max(window.earliest + doubt - latency.least) };
-        let latest = window.latest - doubt - latency.most;
-        if latest < earliest {
-            let middle = window.earliest + (window.latest - window.earliest) / 2;
-            return Interval::at(now.max(middle - (latency.least + latency.most) / 2));
-        }
-        Interval::new(earliest, latest - self.options.lateness.min((latest - earliest) * 3 / 4))
+        // A window that was open before the last event is open now, whenever that was.
+        let early_doubt = if window.earliest <= self.last_stamp.earliest { now - window.earliest } else { doubt };
+        self.options.timing().safe_part(window, now, [early_doubt, doubt])
     }
 
     fn log(&mut self, event: &Event, now: Time, measured: Option<Interval>) {
@@ -318,13 +314,11 @@ impl<'a> Trial<'a> {
 
 /// Twice what is asked for, since the tester lets half of it run out before it looks further.
 fn look_ahead(setup: &Setup, options: &Options) -> Span {
-    let locations = setup.network.processes.iter().flat_map(|process| &process.locations);
-    let bounds = locations.flat_map(|location| &location.clock_bounds).filter_map(|bound| bound.lower.max(bound.upper));
     let units = match options.look_ahead {
-        0 => bounds.max().map_or(0, i64::from).clamp(10, USUAL_LOOK_AHEAD),
+        0 => setup.network.largest_clock_bound().clamp(10, USUAL_LOOK_AHEAD),
         units => units.into(),
     };
-    let asked = Span::from_micros(setup.unit.micros().saturating_mul(units)).min(LONGEST_TEST);
+    let asked = Span::from_micros(setup.unit.micros().saturating_mul(units)).min(Span::LONGEST);
     // A deadline must come into view while there is still time to meet it.
     let margin = setup.unit * 2 + options.latencies.input.most + options.latencies.output.most + options.lateness;
     (asked * 2).max(margin * 8)

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::components::{Arc, cyclic_parts};
 use super::explorer::Explorer;
 use super::passage::{Stay, halt};
-use super::{Context, Obstacle, Progress};
+use super::{Context, Obstacle, Progress, Pulse};
 use crate::automata::{Bound, Formula, Invalid, Network, Step, Zone};
 
 /// How often the case of finite time may be split in two for one part. Each time can double the work.
@@ -62,7 +62,7 @@ pub fn is_unavoidable(
     let Ok(mut waiting) = starts(network, overview, trigger) else { return Ok(false) };
     let (mut is_seen, mut numbers, mut region) =
         (vec![false; overview.nodes() as usize], FxHashMap::default(), Region::default());
-    let (mut visited, mut arcs) = (0, Vec::new());
+    let (mut visited, mut arcs, mut pulse) = (0, Vec::new(), Pulse::default());
     while let Some(node) = waiting.pop() {
         if std::mem::replace(&mut is_seen[node as usize], true) {
             continue;
@@ -82,7 +82,7 @@ pub fn is_unavoidable(
         waiting.extend(arcs.iter().map(|arc| arc.to).filter(|&to| !is_seen[to as usize]));
         region.arcs.append(&mut arcs);
         visited += 1;
-        if visited % REPORT_EVERY == 0 {
+        if pulse.is_due(&mut overview.stepper) || visited % REPORT_EVERY == 0 {
             let bytes = overview.progress().bytes + size_of_val(&region.arcs[..]) as u64;
             context.report(Progress { bytes, ..Progress::default() })?;
         }

@@ -5,11 +5,15 @@ use std::collections::VecDeque;
 use super::abstraction::Abstraction;
 use super::store::{Antichains, NONE};
 use super::trace::{Goal, Sketch};
-use super::{Context, Obstacle, Progress, Watch};
-use crate::automata::{Everything, Invalid, Network, Step, Stepper, Zone};
+use super::{Context, Obstacle, Progress, Pulse, Watch};
+use crate::automata::{Everything, Formula, Invalid, MAX_STEPS, Network, Query, Step, Stepper, Zone};
 
 /// The watcher is told after about this many successors.
 const REPORT_EVERY: u32 = 512;
+
+/// A survey is a side task, which no user has given limits to: some seconds, and what any host can spare.
+const MAX_SURVEY_STEPS: u64 = 20 * MAX_STEPS;
+const MAX_SURVEY_BYTES: u64 = 256 << 20;
 
 struct Node {
     parent: u32,
@@ -86,6 +90,7 @@ pub struct Explorer {
     current: Option<u32>,
     explored: u64,
     unreported: u32,
+    pulse: Pulse,
 }
 
 impl Explorer {
@@ -105,7 +110,16 @@ impl Explorer {
         if stepper.delay(network, &state, &mut zone).map_err(|invalid| Obstacle::BrokenModel(invalid, None))? {
             graph.add(network, NONE, &state, &mut zone);
         }
-        Ok(Self { stepper, state, zone, graph, current: None, explored: 0, unreported: REPORT_EVERY })
+        Ok(Self {
+            stepper,
+            state,
+            zone,
+            graph,
+            current: None,
+            explored: 0,
+            unreported: REPORT_EVERY,
+            pulse: Pulse::default(),
+        })
     }
 
     /// One that makes an overview. The abstraction must be one that can be rough.
@@ -119,7 +133,7 @@ impl Explorer {
     pub(super) fn advance(&mut self, context: &mut Context) -> Result<bool, Obstacle> {
         let network = context.network;
         self.expand(network).map_err(|invalid| self.broken(network, invalid))?;
-        if self.unreported >= REPORT_EVERY {
+        if self.pulse.is_due(&mut self.stepper) || self.unreported >= REPORT_EVERY {
             self.unreported = 0;
             context.report(self.progress())?;
         }
@@ -217,9 +231,12 @@ pub fn survey(
     mut visit: impl FnMut(&mut Explorer) -> Result<(), Invalid>,
 ) -> Result<(), Obstacle> {
     let mut context = Context::new(network, &[], watch);
-    let stops = crate::automata::Query::Reach { goal: crate::automata::Formula::Deadlock(true), holds_if_found: true };
+    let stops = Query::Reach { goal: Formula::Deadlock(true), holds_if_found: true };
     let mut explorer = Explorer::new(network, Abstraction::new(network, &[&stops], network.clocks.len())?)?;
     while explorer.advance(&mut context)? {
+        if explorer.stepper.budget().spent() > MAX_SURVEY_STEPS || explorer.progress().bytes > MAX_SURVEY_BYTES {
+            return Err(Obstacle::Limit("the model's states are too slow or too large".to_owned()));
+        }
         visit(&mut explorer).map_err(|invalid| explorer.broken(network, invalid))?;
     }
     Ok(())

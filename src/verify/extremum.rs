@@ -41,10 +41,7 @@ pub struct Hunt<'a> {
 impl<'a> Hunt<'a> {
     pub fn all(network: &Network, query: &'a Query) -> Vec<Self> {
         let Query::Extremum { greatest, within, terms } = query else { return Vec::new() };
-        let bounds =
-            network.processes.iter().flat_map(|process| &process.locations).flat_map(|location| &location.clock_bounds);
-        let largest = bounds.filter_map(|bound| bound.lower.max(bound.upper)).max().unwrap_or(0);
-        let bound = (i64::from(largest) + 1).min(LARGEST);
+        let bound = (network.largest_clock_bound() + 1).min(LARGEST);
         terms
             .iter()
             .map(|(_, term)| Self {

@@ -11,10 +11,13 @@ use super::overview::Overview;
 use super::passage::{halt, stays};
 use super::store::Antichains;
 use super::trace::{Ending, Goal, Sketch};
-use super::{Answer, Context, Obstacle, Progress, cycles, safety};
+use super::{Answer, Context, Obstacle, Progress, Pulse, cycles, safety};
 use crate::automata::{Everything, Formula, Invalid, Network, Query, Stepper, Zone};
 
 const REPORT_EVERY: u64 = 64;
+
+/// A successor is compared with this many of those before it. With all, a wide select would take quadratic time.
+const SIBLINGS: usize = 256;
 
 /// A state as it is entered, before any delay.
 type Entry = (u32, Zone<i32>);
@@ -39,6 +42,7 @@ struct Search<'a> {
     /// Zones on the stack and waiting in its frames.
     held: usize,
     explored: u64,
+    pulse: Pulse,
     /// The trigger to ask the overview about, until that has been done.
     unconsulted: Option<Option<&'a Formula>>,
 }
@@ -136,6 +140,7 @@ impl<'a> Search<'a> {
             depths: FxHashMap::default(),
             held: 0,
             explored: 0,
+            pulse: Pulse::default(),
             unconsulted: Some(trigger),
         }
     }
@@ -179,7 +184,7 @@ impl<'a> Search<'a> {
                 None if self.retreat() => continue,
                 None => return Ok(()),
             }
-            if self.explored.is_multiple_of(REPORT_EVERY) {
+            if self.pulse.is_due(&mut self.stepper) || self.explored.is_multiple_of(REPORT_EVERY) {
                 context.report(self.progress(outer)).map_err(Stop::Obstacle)?;
             }
         }
@@ -266,7 +271,8 @@ fn enter(
     let (mut state, mut pieces) = (smallvec::SmallVec::<[i32; 64]>::from_slice(state), Vec::new());
     abstraction.tidy(&mut state);
     let number = finished.number(&state);
-    if finished.covers(number, zone) || entries.iter().any(|(known, wider)| *known == number && wider.includes(zone)) {
+    let mut siblings = entries.iter().rev().take(SIBLINGS);
+    if finished.covers(number, zone) || siblings.any(|(known, wider)| *known == number && wider.includes(zone)) {
         return;
     }
     abstraction.widen(network, &state, zone, &mut pieces);

@@ -24,7 +24,7 @@ pub use store::{Antichains, NONE};
 pub use trace::{Ending, Goal, Hop, Leg, Sketch, Trace, pin};
 
 use self::overview::Overview;
-use crate::automata::{Invalid, Network, Query};
+use crate::automata::{Invalid, Network, Query, Stepper};
 
 /// A search that has got this far turns to the overview. Most mistakes show sooner, and with shorter traces.
 const PATIENCE: u64 = 20_000;
@@ -35,6 +35,23 @@ pub struct Progress {
     pub explored: u64,
     pub stored: u64,
     pub bytes: u64,
+}
+
+/// Makes a search whose states are slow or large report sooner than their count would.
+#[derive(Default)]
+struct Pulse {
+    last: u64,
+}
+
+impl Pulse {
+    /// Some milliseconds.
+    const STEPS: u64 = 1 << 20;
+
+    #[inline]
+    fn is_due(&mut self, stepper: &mut Stepper<i32>) -> bool {
+        let now = stepper.budget().spent() / Self::STEPS;
+        std::mem::replace(&mut self.last, now) != now
+    }
 }
 
 /// Is told of progress now and then, and ends the search by giving the reason.

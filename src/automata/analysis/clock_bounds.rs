@@ -7,6 +7,10 @@ use std::collections::BTreeMap;
 use super::ranges::Ranges;
 use crate::automata::network::{Condition, Edge, Network};
 use crate::automata::program::{Expr, Program, Statement};
+use crate::input::{Mistake, Region};
+
+/// Each location holds a bound for each clock that matters there.
+const MAX_BOUNDS: usize = 4_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ClockBound {
@@ -58,10 +62,17 @@ impl Bounds {
     }
 }
 
-pub fn annotate(network: &mut Network, ranges: &Ranges) {
+pub fn annotate(network: &mut Network, ranges: &Ranges) -> Result<(), Mistake> {
     let Network { program, processes, edges, channels, default_priority, .. } = network;
     // A transition that cannot be taken lets those of a lower priority through.
     let has_priorities = default_priority.is_some();
+    let mut held = 0;
+    let mut count = |added: usize, region: Region| {
+        held += added;
+        let cause =
+            || format!("the model has more than the limit of {MAX_BOUNDS} pairs of a location and a clock in use");
+        if held > MAX_BOUNDS { Err(Mistake::new(region, cause())) } else { Ok(()) }
+    };
     for process in processes {
         let mut bounds = vec![Bounds::default(); process.locations.len()];
         let mut incoming = vec![Vec::new(); process.locations.len()];
@@ -75,21 +86,25 @@ pub fn annotate(network: &mut Network, ranges: &Ranges) {
                 bounds.add(program, ranges, &edge.guard, hears_broadcast || has_priorities);
                 incoming[edge.target].push((edge.source, certain_resets(program, edge)));
             }
+            count(bounds.0.len(), location.region)?;
         }
         let mut changed: Vec<usize> = (0..bounds.len()).collect();
         while let Some(target) = changed.pop() {
             let later: Vec<ClockBound> = bounds[target].0.values().copied().collect();
             for (source, resets) in &incoming[target] {
+                let before = bounds[*source].0.len();
                 let kept = later.iter().filter(|bound| !resets.contains(&bound.clock));
                 if kept.filter(|bound| bounds[*source].raise(**bound)).count() > 0 {
                     changed.push(*source);
                 }
+                count(bounds[*source].0.len() - before, process.locations[*source].region)?;
             }
         }
         for (location, bounds) in process.locations.iter_mut().zip(bounds) {
             location.clock_bounds = bounds.into_list();
         }
     }
+    Ok(())
 }
 
 /// The clocks that an edge resets whenever it is taken.

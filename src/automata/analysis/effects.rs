@@ -1,6 +1,7 @@
 //! What a piece of code may read and write.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use crate::automata::network::{Condition, Edge};
 use crate::automata::program::{Argument, Base, Call, Expr, Place, Program, Space, Statement};
@@ -23,10 +24,18 @@ impl Footprint {
 
     /// The cells of one space, perhaps with repeats.
     pub fn cells(&self, wanted: Space) -> impl Iterator<Item = u32> {
-        self.0.iter().flat_map(move |cells| match *cells {
-            Cells::Within { space, start, end } if space == wanted => start..end,
-            _ => 0..0,
+        self.spans(wanted).flatten()
+    }
+
+    fn spans(&self, wanted: Space) -> impl Iterator<Item = Range<u32>> {
+        self.0.iter().filter_map(move |cells| match *cells {
+            Cells::Within { space, start, end } if space == wanted => Some(start..end),
+            _ => None,
         })
+    }
+
+    pub fn state_spans(&self) -> impl Iterator<Item = Range<u32>> {
+        self.spans(Space::State)
     }
 
     pub fn state_cells(&self) -> impl Iterator<Item = u32> {
@@ -124,6 +133,15 @@ impl Effects {
             }
         }
         effects
+    }
+
+    pub fn of_edges<'a>(program: &Program, edges: impl IntoIterator<Item = &'a Edge>) -> Self {
+        let mut all = Self::default();
+        for Self { reads, writes } in edges.into_iter().map(|edge| Self::of_edge(program, edge)) {
+            all.reads.0.extend(reads.0);
+            all.writes.0.extend(writes.0);
+        }
+        all
     }
 
     pub fn of_edge(program: &Program, edge: &Edge) -> Self {

@@ -33,6 +33,5 @@ pub fn annotate(network: &mut Network) -> Result<(), Mistake> {
             }
         }
     }
-    clock_bounds::annotate(network, &ranges);
-    Ok(())
+    clock_bounds::annotate(network, &ranges)
 }

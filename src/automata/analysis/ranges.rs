@@ -15,9 +15,7 @@ impl Ranges {
         let mut state: Vec<Range> = cells.iter().map(|cell| Range::new(cell.initial, cell.initial)).collect();
         let mut widen = |cell: usize| state[cell] = cells[cell].range;
         network.processes.iter().for_each(|process| widen(process.cell));
-        for edge in &network.edges {
-            Effects::of_edge(&network.program, edge).writes.state_cells().for_each(|cell| widen(cell as usize));
-        }
+        Effects::of_edges(&network.program, &network.edges).writes.state_cells().for_each(|cell| widen(cell as usize));
         Self { state }
     }
 

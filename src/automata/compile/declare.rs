@@ -3,7 +3,7 @@
 use super::expression::Operand;
 use super::scope::{Symbol, Variable};
 use super::types::Type;
-use super::{Compiled, Compiler};
+use super::{BYTES_PER_WORK, Compiled, Compiler};
 use crate::automata::network::Channel;
 use crate::automata::program::{Cell, Place, Range, Space};
 use crate::automata::syntax::ast::{self, Declaration, Expression, Initialiser, Name};
@@ -11,6 +11,9 @@ use crate::input::{Mistake, Region};
 
 /// A zone over this many clocks takes 8 MB.
 const MAX_CLOCKS: usize = 1_000;
+
+/// Of the state's integers, and of channels. Each successor copies the first, and the analyses walk both for each edge.
+const MAX_CELLS: usize = 250_000;
 
 /// One expression of an initialiser, and the part of the variable that it fills.
 pub struct Part<'a> {
@@ -25,6 +28,7 @@ impl Compiler {
             Declaration::Variable(variable) => self.declare_variable(variable),
             Declaration::Typedef(typedef) => {
                 let (kind, prefixes) = self.full_type(typedef)?;
+                self.spend(1, typedef.name.region)?;
                 self.scopes.define(&typedef.name, Symbol::Type(kind, prefixes))
             }
             Declaration::Function(function) => self.declare_function(function),
@@ -109,10 +113,10 @@ impl Compiler {
 
     /// Cells for a value of `kind`. Each starts at zero, or at the end of its range that is nearest to zero.
     pub(super) fn allocate(&mut self, space: Space, name: &Name, kind: &Type, constant: bool) -> Compiled<Place> {
-        self.spend(kind.cells().into(), name.region)?;
+        let name = self.make_room(space, name, kind)?;
         let cells = if space == Space::State { &mut self.program.state } else { &mut self.program.scratch };
         let place = Place::at(space, cells.len() as u32);
-        kind.each_cell(&format!("{}{}", self.prefix, name.text), &mut |name, kind| {
+        kind.each_cell(&name, &mut |name, kind| {
             let range = kind.range(constant);
             let initial = if range.contains(0) { 0 } else { range.lowest };
             cells.push(Cell { name: name.to_owned(), range, initial, meta: false });
@@ -130,12 +134,12 @@ impl Compiler {
     }
 
     fn allocate_clocks_or_channels(&mut self, name: &Name, kind: &Type) -> Compiled<Place> {
-        self.spend(kind.cells().into(), name.region)?;
-        let place = match kind.innermost() {
-            Type::Clock => Place::at(Space::Clock, self.clocks.len() as u32),
-            _ => Place::at(Space::Channel, self.channels.len() as u32),
+        let (space, first) = match kind.innermost() {
+            Type::Clock => (Space::Clock, self.clocks.len()),
+            _ => (Space::Channel, self.channels.len()),
         };
-        kind.each_cell(&format!("{}{}", self.prefix, name.text), &mut |name, kind| match *kind {
+        let name = self.make_room(space, name, kind)?;
+        kind.each_cell(&name, &mut |name, kind| match *kind {
             Type::Channel { urgent, broadcast } => self.channels.push(Channel {
                 name: name.to_owned(),
                 urgent,
@@ -145,10 +149,23 @@ impl Compiler {
             }),
             _ => self.clocks.push(name.to_owned()),
         });
-        if self.clocks.len() > MAX_CLOCKS + 1 {
-            return Err(Mistake::new(name.region, format!("the model has more than the limit of {MAX_CLOCKS} clocks")));
+        Ok(Place::at(space, first as u32))
+    }
+
+    /// Checks that a value of `kind` is within the limits, and gives its full name.
+    fn make_room(&mut self, space: Space, name: &Name, kind: &Type) -> Compiled<String> {
+        let (full_name, cells) = (format!("{}{}", self.prefix, name.text), kind.cells() as usize);
+        let limited = match space {
+            Space::State => Some((self.program.state.len(), MAX_CELLS, "integers in its state")),
+            Space::Clock => Some((self.clocks.len() - 1, MAX_CLOCKS, "clocks")),
+            Space::Channel => Some((self.channels.len(), MAX_CELLS, "channels")),
+            Space::Scratch | Space::Constant => None,
+        };
+        if let Some((_, limit, what)) = limited.filter(|&(held, limit, _)| held + cells > limit) {
+            return Err(Mistake::new(name.region, format!("the model has more than the limit of {limit} {what}")));
         }
-        Ok(place)
+        let each = 1 + (full_name.len() + kind.longest_path()) / BYTES_PER_WORK;
+        self.spend(cells as u64 * each as u64, name.region).map(|()| full_name)
     }
 
     fn initial_values(&mut self, kind: &Type, initialiser: &Initialiser) -> Compiled<Vec<i32>> {

@@ -98,6 +98,7 @@ impl Compiler {
     pub(super) fn operand(&mut self, expression: &Expression) -> Compiled<Operand> {
         self.spend(1, expression.region)?;
         self.reach(1, expression.region)?;
+        self.nodes += 1;
         self.deeper(|compiler| compiler.operand_by_kind(&expression.kind, expression.region))
     }
 
@@ -131,8 +132,8 @@ impl Compiler {
             Kind::Quantified(quantifier, binding, body) => self.in_scope(|compiler| {
                 let range = compiler.domain(&binding.domain)?;
                 let cell = compiler.define_bound(&binding.name, range)?;
-                let body = compiler.pure_integer(body)?;
-                Ok(Expr::Quantified(Box::new(Quantified { quantifier: *quantifier, cell, range, body, region })))
+                let (body, steps) = compiler.costed(|compiler| compiler.pure_integer(body))?;
+                Ok(Expr::Quantified(Box::new(Quantified { quantifier: *quantifier, cell, range, body, steps, region })))
             })?,
         };
         Ok(Operand::Integer(expr))

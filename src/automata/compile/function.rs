@@ -36,8 +36,9 @@ impl Compiler {
                 ));
             }
         };
+        self.spend(1, name.region)?;
         self.deepest = 0;
-        let (first, parameters, body) = self.in_scope(|compiler| {
+        let (first, parameters, (body, steps)) = self.in_scope(|compiler| {
             // Types first: working them out may take scratch cells, and the parameters must lie side by side.
             let parameters = function.parameters.iter().map(|parameter| compiler.parameter(parameter));
             let parameters = parameters.collect::<Compiled<Vec<_>>>()?;
@@ -45,7 +46,7 @@ impl Compiler {
             for (declared, parameter) in function.parameters.iter().zip(&parameters) {
                 compiler.define_parameter(&declared.name, parameter)?;
             }
-            Ok((first, parameters, compiler.block(&function.body, result.as_ref())?))
+            Ok((first, parameters, compiler.costed(|compiler| compiler.block(&function.body, result.as_ref()))?))
         })?;
         let signature =
             Signature { function: self.program.functions.len(), parameters, result: kind, depth: self.deepest };
@@ -55,6 +56,7 @@ impl Compiler {
             result: result.map(|result| result.place.offset),
             effects: Effects::of_body(&self.program, &body),
             body,
+            steps,
             region: name.region,
         });
         self.scopes.define(name, Symbol::Function(Arc::new(signature)))
@@ -82,6 +84,8 @@ impl Compiler {
         self.deeper(|compiler| {
             compiler.in_scope(|compiler| {
                 let mut block = Vec::new();
+                // Even empty ones, whose place is not kept. The next thing that has a place is blamed.
+                compiler.work += statements.len() as u64;
                 for statement in statements {
                     block.extend(compiler.statement(statement, result)?);
                 }
@@ -105,15 +109,20 @@ impl Compiler {
             }
             ast::Statement::Loop { start, test, step, body, test_first } => {
                 let mut statements = self.effects(start)?;
-                let test = test.as_ref().map_or(Ok(Expr::Constant(1)), |test| self.integer(test))?;
-                let body = [self.block(from_ref(body), result)?, self.effects(step)?].concat();
-                statements.push(Statement::Loop { test, body, test_first: *test_first });
+                let ((test, body), steps) = self.costed(|compiler| {
+                    let test = test.as_ref().map_or(Ok(Expr::Constant(1)), |test| compiler.integer(test))?;
+                    let mut body = compiler.block(from_ref(body), result)?;
+                    body.extend(compiler.effects(step)?);
+                    Ok((test, body))
+                })?;
+                statements.push(Statement::Loop { test, body, test_first: *test_first, steps });
                 statements
             }
             ast::Statement::Each(binding, body) => self.in_scope(|compiler| {
                 let range = compiler.domain(&binding.domain)?;
                 let cell = compiler.define_bound(&binding.name, range)?;
-                Ok(vec![Statement::Each { cell, range, body: compiler.block(from_ref(body), result)? }])
+                let (body, steps) = compiler.costed(|compiler| compiler.block(from_ref(body), result))?;
+                Ok(vec![Statement::Each { cell, range, body, steps }])
             })?,
             ast::Statement::Return(value, region) => match (value, result) {
                 (None, None) => vec![Statement::Return],
@@ -149,8 +158,11 @@ impl Compiler {
             return Err(Mistake::new(name.region, "a clock or channel cannot be declared inside a function"));
         }
         // A true constant can size an array. One that depends on a parameter is a read-only local.
-        if prefixes.constant && self.declare(declaration).is_ok() {
-            return Ok(Vec::new());
+        if prefixes.constant {
+            let declared = self.declare(declaration);
+            if declared.is_ok() || variable.initialiser.is_none() {
+                return declared.map(|()| Vec::new());
+            }
         }
         let place = self.allocate(Space::Scratch, name, &kind, prefixes.constant)?;
         let mut statements = Vec::new();

@@ -11,6 +11,7 @@ mod system;
 mod types;
 
 use self::scope::{Scope, Scopes};
+use super::budget::steps_for;
 use super::eval::Memory;
 use super::network::{Channel, Edge, Network, Process};
 use super::program::{Expr, Program};
@@ -21,6 +22,9 @@ use crate::input::{Mistake, Region, Source};
 
 /// Expression nodes, cells, edges and locations in all processes together. It bounds time and memory.
 const MAX_WORK: u64 = 4_000_000;
+
+/// A name or a comment counts as one more for each so many of its bytes.
+const BYTES_PER_WORK: usize = 64;
 
 /// How deep evaluation may recurse, calls included. It bounds the stack.
 const MAX_DEPTH: usize = 600;
@@ -44,6 +48,8 @@ pub struct Compiler {
     prefix: String,
     in_query: bool,
     work: u64,
+    /// The expression nodes compiled so far.
+    nodes: usize,
     depth: usize,
     /// The greatest depth reached in the function being compiled.
     deepest: usize,
@@ -66,6 +72,7 @@ impl Compiler {
             prefix: String::new(),
             in_query: false,
             work: 0,
+            nodes: 0,
             depth: 0,
             deepest: 0,
         };
@@ -108,6 +115,12 @@ impl Compiler {
             return Err(Mistake::new(region, cause).hint("use smaller arrays and ranges, or fewer processes"));
         }
         Ok(())
+    }
+
+    /// Also gives what it costs to run once through all that `compile` makes.
+    fn costed<T>(&mut self, compile: impl FnOnce(&mut Self) -> Compiled<T>) -> Compiled<(T, u64)> {
+        let before = self.nodes;
+        Ok((compile(self)?, steps_for(self.nodes - before)))
     }
 
     /// Notes that evaluation will recurse `levels` below the present depth.

@@ -4,7 +4,7 @@ use super::expression::require_pure;
 use super::scope::Symbol;
 use super::system::Actual;
 use super::types::Type;
-use super::{Compiled, Compiler};
+use super::{BYTES_PER_WORK, Compiled, Compiler};
 use crate::automata::analysis::Effects;
 use crate::automata::network::{Condition, Edge, Location, Process, Select, Sync};
 use crate::automata::program::{Cell, Range, Space};
@@ -19,7 +19,9 @@ impl Compiler {
         template: &xml::Template,
         actuals: Vec<Actual>,
     ) -> Compiled<()> {
-        self.spend((template.locations.len() + template.edges.len()) as u64, template.name.region)?;
+        let locations = template.locations.iter().map(|location| location.name.text.len() + location.comment.len());
+        let bytes = locations.chain(template.edges.iter().map(|edge| edge.first.comment.len()));
+        self.spend(bytes.map(|bytes| 1 + (bytes / BYTES_PER_WORK) as u64).sum(), template.name.region)?;
         self.prefix = format!("{name}.");
         let cell = self.program.state.len();
         let range = Range::new(0, template.locations.len() as i32 - 1);
@@ -38,7 +40,7 @@ impl Compiler {
             template.declarations.iter().try_for_each(|declaration| compiler.declare(declaration))?;
             let mut locations = compiler.locations(template)?;
             for edge in &template.edges {
-                locations[edge.source].outgoing.push(compiler.edges.len());
+                locations[edge.first.source].outgoing.push(compiler.edges.len());
                 let edge = compiler.in_scope(|compiler| compiler.edge(edge))?;
                 compiler.edges.push(edge);
             }
@@ -59,7 +61,7 @@ impl Compiler {
                     format!("two locations are named `{}`", location.name.text),
                 ));
             }
-            let invariant = self.conditions(&location.invariant)?;
+            let (invariant, steps) = self.costed(|compiler| compiler.conditions(&location.invariant))?;
             for condition in &invariant {
                 if let Condition::Clock { constraint, .. } = condition
                     && constraint.left.fixed() == Some((Space::Clock, 0))
@@ -75,6 +77,7 @@ impl Compiler {
                 outgoing: Vec::new(),
                 has_urgent_edge: false,
                 clock_bounds: Vec::new(),
+                steps,
                 comment: location.comment.clone(),
                 region: location.name.region,
             })
@@ -83,20 +86,29 @@ impl Compiler {
     }
 
     fn edge(&mut self, edge: &xml::Edge) -> Compiled<Edge> {
-        let selects = edge.selects.iter().map(|binding| {
+        let selects = edge.selects().map(|binding| {
             let range = self.domain(&binding.domain)?;
             Ok(Select { cell: self.define_bound(&binding.name, range)?, range })
         });
+        let (selects, first) = (selects.collect::<Compiled<_>>()?, &edge.first);
+        let ((guard, sync, updates), steps) = self.costed(|compiler| {
+            Ok((
+                compiler.conditions(&first.guard)?,
+                edge.synchronisation().map(|sync| compiler.sync(sync)).transpose()?,
+                edge.updates().map(|update| compiler.effect(update)).collect::<Compiled<_>>()?,
+            ))
+        })?;
         Ok(Edge {
-            selects: selects.collect::<Compiled<_>>()?,
             process: self.processes.len(),
-            source: edge.source,
-            target: edge.target,
-            guard: self.conditions(&edge.guard)?,
-            sync: edge.synchronisation.as_ref().map(|sync| self.sync(sync)).transpose()?,
-            updates: edge.updates.iter().map(|update| self.effect(update)).collect::<Compiled<_>>()?,
-            comment: edge.comment.clone(),
-            region: edge.region,
+            source: first.source,
+            target: edge.target(),
+            selects,
+            guard,
+            sync,
+            updates,
+            steps,
+            comment: first.comment.clone(),
+            region: first.region,
         })
     }
 

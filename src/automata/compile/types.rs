@@ -44,6 +44,17 @@ impl Type {
         }
     }
 
+    /// About how many bytes the longest of its cells' names adds to a variable's.
+    pub fn longest_path(&self) -> usize {
+        match self {
+            Self::Array(element, _) => element.longest_path() + "[99]".len(),
+            Self::Struct(fields) => {
+                fields.iter().map(|(name, kind)| 1 + name.len() + kind.longest_path()).max().unwrap_or(0)
+            }
+            _ => 0,
+        }
+    }
+
     /// The type inside all array dimensions.
     pub fn innermost(&self) -> &Self {
         if let Self::Array(element, _) = self { element.innermost() } else { self }

@@ -11,10 +11,14 @@ mod shortlist;
 use self::moves::Moves;
 use self::offers::Offers;
 use self::rules::Rules;
-use super::eval::Invalid;
+use super::budget::{Budget, steps_for};
+use super::eval::{Invalid, invalid};
 use super::network::{ChannelId, EdgeId, Network, ProcessId};
 use super::zone::{Bound, Constraint, Zone};
-use crate::input::Mistake;
+use crate::input::{Mistake, Region};
+
+/// The integers and clock bounds in all of one state's successors, since a caller may keep them all.
+const MAX_SUCCESSOR_CELLS: usize = 1 << 27;
 
 /// Narrows down the transitions that a caller wants, so that the others cost nothing.
 pub trait Filter {
@@ -104,13 +108,30 @@ pub struct Stepper<B> {
     edges: Vec<EdgeId>,
     state: Vec<i32>,
     zone: Zone<B>,
+    /// The integers and clock bounds of a symbolic state, and the steps that it takes to make one.
+    state_cells: usize,
+    state_steps: u64,
 }
 
 impl<B: Bound> Stepper<B> {
     /// One unit of the model's time is `scale` units of a zone's.
     pub fn new(network: &Network, scale: i64) -> Self {
-        let (offers, moves) = (Offers::default(), Moves::default());
-        Self { rules: Rules::new(network, scale), offers, moves, edges: vec![], state: vec![], zone: Zone::zero(1) }
+        let state_cells = network.program.state.len() + network.clocks.len().pow(2);
+        let invariants = network.processes.iter().filter_map(|it| it.locations.iter().map(|it| it.steps).max());
+        Self {
+            rules: Rules::new(network, scale),
+            offers: Offers::default(),
+            moves: Moves::default(),
+            edges: Vec::new(),
+            state: Vec::new(),
+            zone: Zone::zero(1),
+            state_cells,
+            state_steps: steps_for(state_cells) + invariants.sum::<u64>(),
+        }
+    }
+
+    pub fn budget(&mut self) -> &mut Budget {
+        &mut self.rules.memory.budget
     }
 
     /// Visits every successor of a symbolic state that `filter` wants.
@@ -138,7 +159,10 @@ impl<B: Bound> Stepper<B> {
             let mut enabled = zone.clone();
             let mut pieces: Vec<Zone<B>> =
                 enabled.constrain_all(self.moves.guard(index)).then_some(enabled).into_iter().collect();
+            let (budget, region) = (&mut self.rules.memory.budget, self.moves.region(network, &self.offers, index));
+            budget.spend(steps_for(rivals.len()), region)?;
             for (_, rival) in rivals.iter().filter(|(priority, _)| *priority > own) {
+                budget.spend(pieces.len() as u64 * steps_for(zone.bounds().len()), region)?;
                 std::mem::take(&mut pieces).iter().for_each(|piece| piece.subtract(rival, &mut pieces));
             }
             for piece in pieces {
@@ -178,7 +202,17 @@ impl<B: Bound> Stepper<B> {
     ) -> Result<(), Invalid> {
         self.load(state);
         self.offers.collect(network, &mut self.rules, (&mut self.state, zone), filter)?;
-        self.moves.combine(network, &self.offers, filter)
+        self.moves.combine(network, &self.offers, filter, &mut self.rules.memory.budget)?;
+        let count = self.moves.len();
+        let region =
+            count.checked_sub(1).map_or(Region::default(), |last| self.moves.region(network, &self.offers, last));
+        if count.saturating_mul(self.state_cells) > MAX_SUCCESSOR_CELLS {
+            let cause = format!(
+                "one state's {count} successors hold more than the limit of {MAX_SUCCESSOR_CELLS} integers and clock bounds"
+            );
+            return Err(invalid(region, cause));
+        }
+        self.rules.memory.budget.spend((1 + count as u64) * self.state_steps, region)
     }
 
     /// The move that has just been fired.
@@ -230,12 +264,13 @@ impl<B: Bound> Stepper<B> {
         heeds: impl Fn(ProcessId) -> bool,
     ) -> Result<bool, Invalid> {
         self.load(state);
+        self.rules.memory.budget.spend(self.state_steps, Region::default())?;
         self.rules.settle(network, &mut self.state, zone, true, heeds)
     }
 
     /// The evaluator wants cells that it may write, even where nothing will be written.
     fn load(&mut self, state: &[i32]) {
-        self.rules.memory.steps = 0;
+        self.rules.memory.budget.begin_state();
         self.state.clear();
         self.state.extend_from_slice(state);
     }

@@ -3,10 +3,15 @@
 use std::ops::Range;
 
 use super::Filter;
-use super::offers::{MAX_SELECTIONS, Offers};
-use crate::automata::eval::{Invalid, invalid};
+use super::offers::{MAX_PARTS, Offers, too_many_ways};
+use crate::automata::budget::{Budget, steps_for};
+use crate::automata::eval::Invalid;
 use crate::automata::network::{ChannelId, Network};
 use crate::automata::zone::{Bound, Constraint};
+use crate::input::Region;
+
+/// There are too many moves to hold.
+struct Full;
 
 struct Move {
     channel: Option<ChannelId>,
@@ -53,7 +58,19 @@ impl<B: Bound> Moves<B> {
         &self.constraints[self.all[index].guard.clone()]
     }
 
-    pub fn combine(&mut self, network: &Network, offers: &Offers<B>, filter: &impl Filter) -> Result<(), Invalid> {
+    /// Where a move's first edge stands in the model.
+    #[inline]
+    pub fn region(&self, network: &Network, offers: &Offers<B>, index: usize) -> Region {
+        self.members(index).first().map_or(Region::default(), |&offer| network.edges[offers.all[offer].edge].region)
+    }
+
+    pub fn combine(
+        &mut self,
+        network: &Network,
+        offers: &Offers<B>,
+        filter: &impl Filter,
+        budget: &mut Budget,
+    ) -> Result<(), Invalid> {
         self.all.clear();
         self.members.clear();
         self.constraints.clear();
@@ -64,8 +81,9 @@ impl<B: Bound> Moves<B> {
         );
         listeners.sort_unstable_by_key(|&index| (offers.all[index].channel, index));
         for (index, offer) in offers.all.iter().enumerate() {
+            let edge = &network.edges[offer.edge];
             let Some(channel) = offer.channel else {
-                self.add(offers, None, [index], &[]);
+                self.add(offers, None, [index], &[]).map_err(|Full| too_many_ways(edge))?;
                 continue;
             };
             let alone = network.channels[channel as usize].lone_side == Some(offer.sends)
@@ -76,27 +94,33 @@ impl<B: Bound> Moves<B> {
             let first = listeners.partition_point(|&other| offers.all[other].channel < offer.channel);
             let count = listeners[first..].partition_point(|&other| offers.all[other].channel == offer.channel);
             let listeners = &listeners[first..first + count];
+            if offer.sends && !alone {
+                budget.spend(steps_for(8 * count), edge.region)?;
+            }
             match (network.channels[channel as usize].broadcast, offer.sends) {
                 (true, true) if !alone => self.broadcast(offers, channel, Some(index), listeners),
                 (true, false) if listeners[0] == index => self.broadcast(offers, channel, None, listeners),
-                (true, false) => {}
+                (true, false) => Ok(()),
                 _ if alone => self.add(offers, Some(channel), [index], &[]),
                 _ => {
-                    let partners = listeners.iter().filter(|&&other| offers.all[other].process != offer.process);
-                    partners.for_each(|&partner| self.add(offers, Some(channel), [index, partner], &[]));
+                    let mut partners = listeners.iter().filter(|&&other| offers.all[other].process != offer.process);
+                    partners.try_for_each(|&partner| self.add(offers, Some(channel), [index, partner], &[]))
                 }
             }
-            if self.all.len() as u64 > MAX_SELECTIONS {
-                let cause = format!("this edge can synchronise in more than the limit of {MAX_SELECTIONS} ways");
-                return Err(invalid(network.edges[offer.edge].region, cause));
-            }
+            .map_err(|Full| too_many_ways(edge))?;
         }
         self.listeners = listeners;
         Ok(())
     }
 
     /// Every process that can hear a broadcast does, by one of its edges.
-    fn broadcast(&mut self, offers: &Offers<B>, channel: ChannelId, sender: Option<usize>, listeners: &[usize]) {
+    fn broadcast(
+        &mut self,
+        offers: &Offers<B>,
+        channel: ChannelId,
+        sender: Option<usize>,
+        listeners: &[usize],
+    ) -> Result<(), Full> {
         let process = |offer: usize| offers.all[offer].process;
         let groups = listeners.chunk_by(|&a, &b| process(a) == process(b));
         let groups = groups.filter(|group| sender.map(process) != Some(process(group[0])));
@@ -105,10 +129,11 @@ impl<B: Bound> Moves<B> {
         }
         let mut partials = vec![Partial { members: sender.into_iter().collect(), excluded: Vec::new() }];
         for group in groups {
-            let extended = partials.iter().flat_map(|partial| partial.extended(offers, group));
-            partials = extended.take(MAX_SELECTIONS as usize + 1).collect();
+            let mut extended = Partials::new();
+            partials.iter().try_for_each(|partial| partial.extend(offers, group, &mut extended))?;
+            partials = extended.all;
         }
-        partials.into_iter().for_each(|partial| self.add(offers, Some(channel), partial.members, &partial.excluded));
+        partials.into_iter().try_for_each(|partial| self.add(offers, Some(channel), partial.members, &partial.excluded))
     }
 
     #[inline]
@@ -118,12 +143,13 @@ impl<B: Bound> Moves<B> {
         channel: Option<ChannelId>,
         members: impl IntoIterator<Item = usize>,
         excluded: &[Constraint<B>],
-    ) {
+    ) -> Result<(), Full> {
         let (first_member, first_constraint) = (self.members.len(), self.constraints.len());
         self.members.extend(members);
         let members = &self.members[first_member..];
         if offers.any_committed && !members.iter().any(|&member| offers.all[member].committed) {
-            return self.members.truncate(first_member);
+            self.members.truncate(first_member);
+            return Ok(());
         }
         members.iter().for_each(|&member| self.constraints.extend_from_slice(offers.guard(member)));
         self.constraints.extend_from_slice(excluded);
@@ -132,26 +158,45 @@ impl<B: Bound> Moves<B> {
             members: first_member..self.members.len(),
             guard: first_constraint..self.constraints.len(),
         });
+        if self.members.len() + self.constraints.len() > MAX_PARTS { Err(Full) } else { Ok(()) }
     }
 }
 
 impl<B: Bound> Partial<B> {
-    /// The ways in which one more process, with these offers, joins in or is passed by.
-    fn extended(&self, offers: &Offers<B>, group: &[usize]) -> Vec<Self> {
+    /// Adds the ways in which one more process, with these offers, joins in or is passed by.
+    fn extend(&self, offers: &Offers<B>, group: &[usize], ways: &mut Partials<B>) -> Result<(), Full> {
+        for &offer in group {
+            ways.push(Self { members: [&self.members[..], &[offer]].concat(), excluded: self.excluded.clone() })?;
+        }
         let mut passed_by = vec![self.clone()];
         for guard in group.iter().map(|&offer| offers.guard(offer)) {
-            // A guard is false by its first false constraint, which keeps the cases apart.
-            let cases = passed_by.iter().flat_map(|partial| {
-                (0..guard.len()).map(|false_one| {
-                    let excluded =
-                        [&partial.excluded[..], &guard[..false_one], &[guard[false_one].complement()]].concat();
-                    Self { members: partial.members.clone(), excluded }
-                })
-            });
-            passed_by = cases.take(MAX_SELECTIONS as usize + 1).collect();
+            let mut cases = Partials::new();
+            for Self { members, excluded } in &passed_by {
+                // A guard is false by its first false constraint, which keeps the cases apart.
+                for (false_one, constraint) in guard.iter().enumerate() {
+                    let excluded = [excluded, &guard[..false_one], &[constraint.complement()]].concat();
+                    cases.push(Self { members: members.clone(), excluded })?;
+                }
+            }
+            passed_by = cases.all;
         }
-        let joined =
-            group.iter().map(|&offer| Self { members: [&self.members[..], &[offer]].concat(), ..self.clone() });
-        joined.chain(passed_by).collect()
+        passed_by.into_iter().try_for_each(|partial| ways.push(partial))
+    }
+}
+
+struct Partials<B> {
+    all: Vec<Partial<B>>,
+    parts: usize,
+}
+
+impl<B> Partials<B> {
+    fn new() -> Self {
+        Self { all: Vec::new(), parts: 0 }
+    }
+
+    fn push(&mut self, partial: Partial<B>) -> Result<(), Full> {
+        self.parts += partial.members.len() + partial.excluded.len();
+        self.all.push(partial);
+        if self.parts > MAX_PARTS { Err(Full) } else { Ok(()) }
     }
 }

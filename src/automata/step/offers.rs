@@ -13,7 +13,16 @@ use crate::automata::program;
 use crate::automata::zone::{Bound, Constraint, Zone};
 
 /// How many combinations of one edge's selects are tried in one state.
-pub const MAX_SELECTIONS: u64 = 1 << 20;
+const MAX_SELECTIONS: u64 = 1 << 20;
+
+/// The edges and clock constraints in one state's offers, and in its moves.
+pub const MAX_PARTS: usize = 1 << 22;
+
+#[cold]
+pub fn too_many_ways(edge: &Edge) -> Invalid {
+    let cause = format!("one state's transitions have more than the limit of {MAX_PARTS} edges and clock constraints");
+    Box::new(invalid(edge.region, cause).hint("narrow the selects, or let fewer edges hear one channel"))
+}
 
 #[derive(Clone, Debug)]
 pub struct Offer {
@@ -74,7 +83,9 @@ impl<B: Bound> Offers<B> {
                     continue;
                 }
                 let mut shortlists = self.shortlists.take().unwrap_or_default();
-                for choice in shortlists.of(network, rules, id, state)?.chunks(edge.selects.len()) {
+                let choices = shortlists.of(network, rules, id, state)?.chunks(edge.selects.len());
+                rules.memory.budget.spend(choices.len() as u64 * edge.steps, edge.region)?;
+                for choice in choices {
                     rules.select(edge, choice);
                     self.consider(network, rules, (id, committed), (state, zone), filter)?;
                 }
@@ -104,7 +115,8 @@ impl<B: Bound> Offers<B> {
                 self.selected.extend(edge.selects.iter().map(|select| rules.memory.scratch[select.cell as usize]));
                 let (sends, guard) = (edge.sync.as_ref().is_some_and(|sync| sync.sends), first..self.constraints.len());
                 self.all.push(Offer { edge: id, process: edge.process, channel, sends, committed, selected, guard });
-                return Ok(());
+                let is_full = self.all.len() + self.constraints.len() > MAX_PARTS;
+                return if is_full { Err(too_many_ways(edge)) } else { Ok(()) };
             }
         }
         self.constraints.truncate(first);
@@ -129,6 +141,7 @@ pub fn each_selection<B>(
     mut visit: impl FnMut(&mut Rules<B>) -> Result<(), Invalid>,
 ) -> Result<(), Invalid> {
     if edge.selects.is_empty() {
+        rules.memory.budget.spend(edge.steps, edge.region)?;
         return visit(rules);
     }
     let mut ranges = SmallVec::<[(usize, program::Range); 8]>::new();
@@ -141,12 +154,14 @@ pub fn each_selection<B>(
         rules.memory.scratch[select.cell as usize] = range.lowest;
         ranges.push((select.cell as usize, range));
     }
-    if ranges.iter().fold(1, |count: u64, (_, range)| count.saturating_mul(range.count())) > MAX_SELECTIONS {
+    let choices = ranges.iter().fold(1, |count: u64, (_, range)| count.saturating_mul(range.count()));
+    if choices > MAX_SELECTIONS {
         return Err(invalid(
             edge.region,
             format!("this edge's select has more than the limit of {MAX_SELECTIONS} choices"),
         ));
     }
+    rules.memory.budget.spend(choices * edge.steps, edge.region)?;
     loop {
         visit(rules)?;
         let scratch = &mut rules.memory.scratch;

@@ -1,6 +1,7 @@
 //! The meaning of single labels: guards, updates, invariants and urgency.
 
 use super::offers::each_selection;
+use crate::automata::budget::steps_for;
 use crate::automata::eval::{Evaluator, Invalid, Memory, invalid};
 use crate::automata::network::{ChannelId, ClockConstraint, Condition, Edge, Network, ProcessId, Urgency};
 use crate::automata::zone::{Bound, Constraint, Zone};
@@ -82,6 +83,7 @@ impl<B: Bound> Rules<B> {
         zone: &mut Zone<B>,
     ) -> Result<(), Invalid> {
         self.select(edge, selected);
+        self.memory.budget.spend(edge.steps, edge.region)?;
         self.memory.resets.clear();
         let mut evaluator = Evaluator::new(&network.program, state, &mut self.memory);
         for update in &edge.updates {
@@ -148,17 +150,22 @@ impl<B: Bound> Rules<B> {
                         // These guards have no clocks, so the list stays empty and never allocates.
                         if rules.conditions(network, &edge.guard, state, &mut Vec::new())? {
                             let channel = rules.channel(network, edge, state)?;
-                            rules.urgent.extend(channel.map(|channel| (channel, sync.sends, edge.process)));
+                            let offer = channel.map(|channel| (channel, sync.sends, edge.process));
+                            rules.urgent.extend(offer.filter(|offer| rules.urgent.last() != Some(offer)));
                         }
                         Ok(())
                     },
                 )?;
             }
         }
+        self.memory.budget.spend(steps_for(self.urgent.len().saturating_pow(2)), Region::default())?;
         Ok(self.urgent.iter().any(|&(channel, sends, sender)| {
             let heard = || self.urgent.iter().any(|&other| other.0 == channel && !other.1 && other.2 != sender);
             let channel = &network.channels[channel as usize];
-            sends && heeds(sender) && channel.urgent && (channel.broadcast || heard())
+            sends
+                && heeds(sender)
+                && channel.urgent
+                && (channel.broadcast || channel.lone_side == Some(true) || heard())
         }))
     }
 }

@@ -28,8 +28,7 @@ pub struct Shortlists {
 impl Shortlists {
     #[inline]
     pub fn is_worth_it(edge: &Edge) -> bool {
-        !edge.guard.is_empty()
-            && edge.selects.iter().fold(1, |count: u64, select| count.saturating_mul(select.range.count())) >= WIDE
+        !edge.guard.is_empty() && edge.choices() >= WIDE
     }
 
     /// The choices for which the guard's conditions on data hold.

@@ -1,5 +1,7 @@
 //! Syntax trees. Names are not yet resolved and types not yet checked.
 
+use std::rc::Rc;
+
 use crate::automata::program::{BinaryOp, Quantifier, UnaryOp};
 use crate::input::Region;
 
@@ -84,7 +86,8 @@ pub enum Dimension {
 /// A variable, a field, a parameter or a typedef: a name with a type.
 #[derive(Clone, Debug)]
 pub struct Variable {
-    pub base: TypeSpec,
+    /// Shared by the names of one list. Copies would double with each struct inside another.
+    pub base: Rc<TypeSpec>,
     pub by_reference: bool,
     pub name: Name,
     pub dimensions: Vec<Dimension>,

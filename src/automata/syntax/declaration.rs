@@ -1,5 +1,7 @@
 //! Declarations, types and the system definition.
 
+use std::rc::Rc;
+
 use super::ast::{
     Declaration, Dimension, Function, Initialiser, Instantiation, Prefixes, TypeKind, TypeSpec, Variable,
 };
@@ -45,6 +47,7 @@ impl Parser<'_> {
             let parameters = self.list_until(")", Self::parameter)?;
             return Ok(vec![Declaration::Function(Function { result: base, name, parameters, body: self.block()? })]);
         }
+        let base = Rc::new(base);
         let declared = self.list(|parser| {
             let mut variable = parser.declarator(&base, false)?;
             if is_typedef {
@@ -77,12 +80,12 @@ impl Parser<'_> {
     }
 
     pub(super) fn parameter(&mut self) -> Parsed<Variable> {
-        let base = self.type_spec()?;
+        let base = Rc::new(self.type_spec()?);
         let by_reference = self.take("&");
         self.declarator(&base, by_reference)
     }
 
-    fn declarator(&mut self, base: &TypeSpec, by_reference: bool) -> Parsed<Variable> {
+    fn declarator(&mut self, base: &Rc<TypeSpec>, by_reference: bool) -> Parsed<Variable> {
         let name = self.name()?;
         let dimensions = self.nested(|parser| {
             let mut dimensions = Vec::new();
@@ -97,7 +100,7 @@ impl Parser<'_> {
             }
             Ok(dimensions)
         })?;
-        Ok(Variable { base: base.clone(), by_reference, name, dimensions, initialiser: None })
+        Ok(Variable { base: Rc::clone(base), by_reference, name, dimensions, initialiser: None })
     }
 
     fn initialiser(&mut self) -> Parsed<Initialiser> {
@@ -162,7 +165,7 @@ impl Parser<'_> {
         self.require("{")?;
         let mut fields = Vec::new();
         while fields.is_empty() || !self.take("}") {
-            let base = self.type_spec()?;
+            let base = Rc::new(self.type_spec()?);
             fields.extend(self.list(|parser| parser.declarator(&base, false))?);
             self.require(";")?;
         }

@@ -1,14 +1,13 @@
 //! Text to tokens.
 
+pub use crate::input::xml::Unescaped as Text;
 use crate::input::{Mistake, Region};
 
-/// A piece of a file, with XML's escapes undone, that still knows where each byte came from.
-#[derive(Clone, Debug)]
-pub struct Text {
-    pub content: String,
-    /// The file offset of each byte of `content`, and of its end.
-    pub offsets: Vec<u32>,
-}
+/// In a whole model. Their syntax trees take a few hundred megabytes at worst.
+pub const MAX_TOKENS: usize = 2_000_000;
+
+/// Each process copies its names, and a hint compares them in quadratic time.
+const MAX_NAME_BYTES: usize = 256;
 
 impl Text {
     /// Text that stands unescaped in its file, from `start` on.
@@ -49,8 +48,15 @@ const SYMBOLS: &[&str] = &[
     ":", ";", ",", ".", "(", ")", "[", "]", "{", "}", "'",
 ];
 
-/// The last token is always `End`.
-pub fn tokens(text: &Text) -> Result<Vec<Token<'_>>, Mistake> {
+pub fn check_name(name: &str, region: Region) -> Result<(), Mistake> {
+    if name.len() > MAX_NAME_BYTES {
+        return Err(Mistake::new(region, format!("this name is longer than the limit of {MAX_NAME_BYTES} bytes")));
+    }
+    Ok(())
+}
+
+/// The last token is always `End`. No more than `room` may come before it.
+pub fn tokens(text: &Text, room: usize) -> Result<Vec<Token<'_>>, Mistake> {
     let content = text.content.as_str();
     let mut tokens = Vec::new();
     let mut at = 0;
@@ -71,7 +77,9 @@ pub fn tokens(text: &Text) -> Result<Vec<Token<'_>>, Mistake> {
             }
             (Some(TokenKind::Number), length)
         } else if first.is_ascii_alphabetic() || first == '_' {
-            (Some(TokenKind::Word), run(|c| c.is_ascii_alphanumeric() || matches!(c, '_' | '$' | '#')))
+            let length = run(|c| c.is_ascii_alphanumeric() || matches!(c, '_' | '$' | '#'));
+            check_name(&rest[..length], text.region(at, at + length))?;
+            (Some(TokenKind::Word), length)
         } else if let Some(symbol) = SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol)) {
             (Some(TokenKind::Symbol), symbol.len())
         } else if first == '"' {
@@ -80,6 +88,9 @@ pub fn tokens(text: &Text) -> Result<Vec<Token<'_>>, Mistake> {
             return Err(fail(first.len_utf8(), &format!("unexpected character `{}`", first.escape_debug())));
         };
         tokens.extend(kind.map(|kind| Token { kind, text: &rest[..length], region: text.region(at, at + length) }));
+        if tokens.len() > room {
+            return Err(fail(length, &format!("this is past the limit of {MAX_TOKENS} names, numbers and symbols")));
+        }
         at += length;
     }
     tokens.push(Token { kind: TokenKind::End, text: "", region: text.region(at, at) });

@@ -9,5 +9,5 @@ mod parser;
 mod query;
 mod statement;
 
-pub use lexer::Text;
+pub use lexer::{MAX_TOKENS, Text, check_name};
 pub use parser::Parser;

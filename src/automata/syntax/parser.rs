@@ -1,7 +1,9 @@
 //! A cursor over tokens. The grammar's rules are methods on it, in the sibling files.
 
+use std::cell::Cell;
+
 use super::ast::Name;
-use super::lexer::{self, Text, Token, TokenKind};
+use super::lexer::{self, MAX_TOKENS, Text, Token, TokenKind};
 use crate::input::{Mistake, Region};
 
 /// How deep brackets, statements and operator chains may nest. It bounds the stack of every later pass.
@@ -50,7 +52,13 @@ pub struct Parser<'a> {
 impl<'a> Parser<'a> {
     /// Parses the whole of `text` by one rule.
     pub fn whole<T>(text: &'a Text, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        let mut parser = Self { tokens: lexer::tokens(text)?, next: 0, depth: 0 };
+        Self::whole_within(text, &Cell::new(MAX_TOKENS), rule)
+    }
+
+    /// For one of many texts, which share `room` for their tokens.
+    pub fn whole_within<T>(text: &'a Text, room: &Cell<usize>, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let mut parser = Self { tokens: lexer::tokens(text, room.get())?, next: 0, depth: 0 };
+        room.set(room.get() - (parser.tokens.len() - 1));
         let parsed = rule(&mut parser)?;
         if parser.at_end() { Ok(parsed) } else { Err(parser.expected("an operator or the end")) }
     }

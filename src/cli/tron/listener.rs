@@ -31,7 +31,6 @@ pub enum News {
     /// The stream ended, and no sooner than this.
     Closed(Time),
     Flooded,
-    Stopped,
 }
 
 /// `stream` must not block. Returns when it ends, or nobody takes the news.

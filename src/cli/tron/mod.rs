@@ -31,7 +31,12 @@ pub fn execute(arguments: &Arguments, output: Output) -> Result<Exit, Failure> {
         Adapter::Trace { mode, preamble } => {
             let preamble = preamble.as_deref().map(read_file).transpose()?;
             let trace = standard_input()?;
-            let interface = Interface::new(automata::Draft::read(&model, &tron::constants(&trace))?.finish()?);
+            let mut constants = tron::constants(&trace)?;
+            constants.extend(preamble.as_ref().map(tron::constants).transpose()?.into_iter().flatten());
+            let interface = match constants[..] {
+                [] => interface,
+                _ => Interface::new(automata::Draft::read(&model, &constants)?.finish()?),
+            };
             let (setup, script) = Script::read(interface, mode, preamble.as_ref(), &trace)?;
             // Only now, since a log may take the place of the trace.
             let mut logs = Logs::open(arguments)?;

@@ -2,6 +2,8 @@
 
 use std::io::{ErrorKind, Read, Write};
 use std::net::{Shutdown, TcpStream};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
@@ -21,6 +23,7 @@ const CONFIGURATION_PATIENCE: Duration = Duration::from_secs(60);
 const QUEUE: usize = 4_096;
 
 const HUNG_UP: &str = "the adapter hung up";
+const STOPPED: &str = "the test was stopped";
 
 pub fn test(
     mut stream: TcpStream,
@@ -37,14 +40,16 @@ pub fn test(
     };
     let mut trial = Trial::new(setup, options, report);
     let (sender, news) = mpsc::sync_channel(QUEUE);
-    let stop = sender.clone();
-    host::on_termination(move || drop(stop.send(News::Stopped)))?;
+    // Not as news, which would wait behind all that a slow model has yet to judge.
+    let is_stopped = Arc::new(AtomicBool::new(false));
+    let stop = Arc::clone(&is_stopped);
+    host::on_termination(move || stop.store(true, Ordering::Relaxed))?;
     stream.set_nonblocking(true)?;
     let (reader, clock) = (stream.try_clone()?, Clock::start());
     std::thread::Builder::new().name("listener".into()).spawn(move || drop(listen(reader, clock, &sender)))?;
 
     let mut exchange = Exchange { trial: &mut trial, stream, frames, clock, can_send: true };
-    let ending = match exchange.run(&news) {
+    let ending = match exchange.run(&news, &is_stopped) {
         Ok(cut_short) => exchange.trial.close(cut_short),
         Err(ending) => ending,
     };
@@ -101,11 +106,14 @@ struct Exchange<'a, 'b> {
 
 impl Exchange<'_, '_> {
     /// Tells why the test was cut short, if it was.
-    fn run(&mut self, news: &Receiver<News>) -> Result<Option<&'static str>, Ending> {
+    fn run(&mut self, news: &Receiver<News>, is_stopped: &AtomicBool) -> Result<Option<&'static str>, Ending> {
         let latencies = self.trial.options.latencies;
         self.can_send = self.stream.write_all(&Frames::STARTED).is_ok();
         self.trial.start(Some(Interval::new(Time::ZERO, self.clock.now() + latencies.input.most)))?;
         while !self.trial.has_elapsed() {
+            if is_stopped.load(Ordering::Relaxed) {
+                return Ok(Some(STOPPED));
+            }
             let deadline = if self.can_send { self.trial.deadline() } else { Time::NEVER };
             // News comes first, since an output may make the planned input wrong.
             match news.recv_timeout((deadline - self.clock.now()).to_duration()) {
@@ -117,7 +125,7 @@ impl Exchange<'_, '_> {
                     return Ok((time < self.trial.end).then_some(HUNG_UP));
                 }
                 Ok(News::Flooded) => return Ok(Some("the adapter sends faster than the tester can read")),
-                Ok(News::Stopped) | Err(RecvTimeoutError::Disconnected) => return Ok(Some("the test was stopped")),
+                Err(RecvTimeoutError::Disconnected) => return Ok(Some(STOPPED)),
                 Err(RecvTimeoutError::Timeout) => self.send_if_due()?,
             }
         }
