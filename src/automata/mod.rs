@@ -50,6 +50,17 @@ impl Draft {
         Ok(Self { source: source.clone(), compiler, queries: queries.collect() })
     }
 
+    /// Refuses a constant that the model lacks. `origin` names where they came from.
+    pub fn read_strictly(source: &Source, constants: &[(String, i32)], origin: &str) -> Result<Self, InputError> {
+        let draft = Self::read(source, constants)?;
+        match constants.iter().find(|(name, _)| !draft.has_constant(name)) {
+            Some((name, _)) => {
+                Err(InputError::new(origin, format!("the model has no global integer constant `{name}`")))
+            }
+            None => Ok(draft),
+        }
+    }
+
     /// A mistake points into the query's own file.
     pub fn query(&mut self, QueryText(text): &QueryText) -> Result<Query, Mistake> {
         self.compiler.query(&Parser::whole(text, Parser::query)?, text)
@@ -78,10 +89,11 @@ pub fn load(source: &Source) -> Result<Network, InputError> {
 pub struct Predicate(program::Expr);
 
 impl Predicate {
-    /// Tests states. They are not changed.
+    /// Tests states, all as one task. They are not changed.
     pub fn evaluator(&self, network: &Network) -> impl FnMut(&mut [i32]) -> Result<bool, Invalid> {
         let mut memory = Memory::default();
         memory.fit(&network.program);
+        memory.budget.begin_task();
         move |state| {
             memory.budget.begin_state();
             Evaluator::new(&network.program, state, &mut memory).holds(&self.0)

@@ -106,6 +106,7 @@ fn mistakes_and_missing_features_are_refused_by_name() {
         ("int a[2] = { 1 };", "expected 2 values, found 1"),
         ("const int C = 1; void f() { C = 2; }", "cannot be assigned"),
         ("int a[100000][100000];", "the limit is"),
+        ("void f() { const int c; }", "has no value"),
         ("/* open", "never closed"),
     ];
     for (declarations, cause) in declared {

@@ -6,7 +6,8 @@
 use super::Obstacle;
 use super::abstraction::Abstraction;
 use super::explorer::Explorer;
-use super::trace::{Goal, Leg, Sketch};
+use super::legs::Leg;
+use super::trace::{Goal, Sketch};
 use crate::automata::{Bound, Constraint, Formula, Invalid, Network, Query, Term, Zone};
 
 /// The largest bound that is tried.

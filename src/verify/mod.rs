@@ -5,6 +5,7 @@ mod components;
 mod cycles;
 mod explorer;
 mod extremum;
+mod legs;
 mod liveness;
 mod overview;
 mod passage;
@@ -18,10 +19,11 @@ mod trace;
 
 pub use abstraction::Abstraction;
 pub use extremum::Extreme;
+pub use legs::Leg;
 pub use passage::meeting;
 pub use refusal::refusals;
 pub use store::{Antichains, NONE};
-pub use trace::{Ending, Goal, Hop, Leg, Sketch, Trace, pin};
+pub use trace::{Ending, Goal, Hop, Sketch, Trace, pin};
 
 use self::overview::Overview;
 use crate::automata::{Invalid, Network, Query, Stepper};

@@ -56,6 +56,20 @@ fn latency_widens_a_window_by_no_more_than_it_says() {
 }
 
 #[test]
+fn the_comments_that_a_log_gives_meaning_to_are_never_passed_over() {
+    let lab = lab();
+    let commands = "delay 40.0; input ask(4); delay 70.0; output answer(8); delay @150.0;";
+    let headed = |head: &str| feed(&lab, "", "-m", &format!("{head}\n{PREAMBLE}{commands}"));
+    headed("// constant speed is assumed, so a = 0").expect("pass", &[]);
+    headed("\n// constant LATEST=50").expect("fail", &["by 90"]);
+    expect_error(&headed("// constant LATEST = 5O"), &["<stdin>:1:1", "integer"]);
+    expect_error(&headed("// constant LAST = 50"), &["no global integer constant `LAST`"]);
+    lab.write("preamble.trn", &format!("// constant LATEST = 50\n{PREAMBLE}"));
+    feed(&lab, "", "-m preamble.trn", commands).expect("fail", &["by 90"]);
+    monitor(&lab, "", &commands.replace("(8);", "(8);\t// stamp us 60000 60000\n")).expect("fail", &[]);
+}
+
+#[test]
 fn a_fault_of_the_environment_or_a_short_trace_is_inconclusive() {
     let lab = lab();
     monitor(&lab, "", "delay 150.0;").expect("inconclusive", &["no input was sent by 100"]);

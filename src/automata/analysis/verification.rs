@@ -50,9 +50,11 @@ impl Needs {
         }
         let invariants =
             network.processes.iter().flat_map(|process| &process.locations).map(|location| &location.invariant);
-        let mut differences = BTreeSet::new();
+        let (mut differences, has_meta) = (BTreeSet::new(), program.state.iter().any(|cell| cell.meta));
         for conditions in invariants.chain(network.edges.iter().map(|edge| &edge.guard)).chain([&asked]) {
-            kept.extend(Effects::of_conditions(program, conditions).reads.state_cells());
+            if has_meta {
+                kept.extend(Effects::of_conditions(program, conditions).reads.state_cells());
+            }
             for condition in conditions {
                 if let Condition::Clock { constraint, .. } = condition {
                     differences.extend(differences_of(program, &ranges, constraint));
@@ -66,11 +68,25 @@ impl Needs {
             network.edges.iter().flat_map(|edge| &edge.updates).map(|update| largest_reset(program, &ranges, update));
         Self {
             bounds: bounds.into_list(),
-            differences: differences.into_iter().collect(),
+            differences: joined(differences),
             largest_reset: bodies.chain(updates).max().unwrap_or(0),
-            transient: transient(network, kept),
+            transient: if has_meta { transient(network, kept) } else { Vec::new() },
         }
     }
+}
+
+/// Makes one of those whose bounds touch. A zone is split by it in one pass, and not once for each.
+fn joined(differences: BTreeSet<Difference>) -> Vec<Difference> {
+    let mut differences: Vec<Difference> = differences.into_iter().collect();
+    differences.dedup_by(|later, earlier| {
+        let touch = Difference { bounds: earlier.bounds, ..*later } == *earlier
+            && later.bounds.lowest <= earlier.bounds.highest.saturating_add(1);
+        if touch {
+            earlier.bounds = earlier.bounds.hull(later.bounds);
+        }
+        touch
+    });
+    differences
 }
 
 fn differences_of(program: &Program, ranges: &Ranges, constraint: &ClockConstraint) -> Vec<Difference> {
@@ -113,9 +129,6 @@ fn largest_reset_in(program: &Program, ranges: &Ranges, statements: &[Statement]
 fn transient(network: &Network, mut kept: BTreeSet<u32>) -> Vec<usize> {
     let program = &network.program;
     let is_meta = |cell: u32| program.state[cell as usize].meta;
-    if !program.state.iter().any(|cell| cell.meta) {
-        return Vec::new();
-    }
     kept.extend(
         network
             .edges

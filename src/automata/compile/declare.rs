@@ -206,7 +206,7 @@ pub fn parts<'a>(kind: &Type, initialiser: &'a Initialiser, mut offset: u32) -> 
     };
     let members: Vec<&Type> = match kind {
         Type::Array(element, indices) => indices.values().map(|_| &**element).collect(),
-        Type::Struct(fields) => fields.iter().map(|(_, kind)| kind).collect(),
+        Type::Struct(it) => it.fields.iter().map(|(_, kind)| kind).collect(),
         _ => return Err(Mistake::new(region, format!("expected {}, found a list", kind.describe()))),
     };
     if members.len() != items.len() {

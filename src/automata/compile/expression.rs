@@ -166,17 +166,17 @@ impl Compiler {
     }
 
     fn field(&mut self, owner: &Expression, field: &Name) -> Compiled<Operand> {
-        let Operand::Place(Variable { mut place, kind: Type::Struct(fields), writable }) = self.operand(owner)? else {
+        let Operand::Place(Variable { mut place, kind: Type::Struct(whole), writable }) = self.operand(owner)? else {
             return Err(Mistake::new(owner.region, "this is not a struct"));
         };
-        for (name, kind) in fields.iter() {
+        for (name, kind) in &whole.fields {
             if *name == field.text {
                 return Ok(Operand::Place(Variable { place, kind: kind.clone(), writable }));
             }
             place.offset += kind.cells();
         }
         Err(Mistake::new(field.region, format!("the struct has no field `{}`", field.text))
-            .suggest(&field.text, fields.iter().map(|(name, _)| name)))
+            .suggest(&field.text, whole.fields.iter().map(|(name, _)| name)))
     }
 
     fn conditional(&mut self, [test, then, otherwise]: &[Expression; 3]) -> Compiled<Operand> {

@@ -37,8 +37,23 @@ impl Compiler {
             Kind::Name(name) if self.is_deadlock(name) => Ok(Formula::Deadlock(positive)),
             Kind::Unary(UnaryOp::Not, operand) => self.formula(operand, !positive),
             kind @ (Kind::And(operands) | Kind::Or(operands)) => {
-                let parts = operands.iter().map(|operand| self.formula(operand, positive));
-                Ok(join(matches!(kind, Kind::And(_)), parts.collect::<Compiled<_>>()?))
+                let (mut parts, mut test_nodes, mut timed_leaves) = (Vec::new(), 0, 0);
+                for operand in operands {
+                    let before = self.nodes;
+                    let part = self.formula(operand, positive)?;
+                    match part {
+                        Formula::Data(_) => test_nodes += self.nodes - before,
+                        _ => part.each_leaf(&mut |_| timed_leaves += 1),
+                    }
+                    parts.push(part);
+                }
+                let formula = join(matches!(kind, Kind::And(_)), parts);
+                if matches!(formula, Formula::Any(_)) && !self.in_query {
+                    // Flattening gives each clock constraint its own copy of the tests beside it.
+                    self.spend(test_nodes as u64 * timed_leaves, region)?;
+                    self.nodes += test_nodes * timed_leaves as usize;
+                }
+                Ok(formula)
             }
             Kind::Quantified(quantifier @ (Quantifier::ForAll | Quantifier::Exists), binding, body) => Ok(join(
                 *quantifier == Quantifier::ForAll,

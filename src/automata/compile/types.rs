@@ -23,7 +23,16 @@ pub enum Type {
         broadcast: bool,
     },
     Array(Arc<Type>, Range),
-    Struct(Arc<[(String, Type)]>),
+    Struct(Arc<Struct>),
+}
+
+/// Its measures are kept, since through typedefs a walk of its fields can take millions of steps.
+#[derive(Debug)]
+pub struct Struct {
+    pub fields: Vec<(String, Type)>,
+    cells: u32,
+    depth: usize,
+    longest_path: usize,
 }
 
 impl Type {
@@ -31,7 +40,7 @@ impl Type {
         match self {
             Self::Void => 0,
             Self::Array(element, indices) => element.cells() * indices.count() as u32,
-            Self::Struct(fields) => fields.iter().map(|(_, kind)| kind.cells()).sum(),
+            Self::Struct(it) => it.cells,
             _ => 1,
         }
     }
@@ -39,7 +48,7 @@ impl Type {
     fn depth(&self) -> usize {
         match self {
             Self::Array(element, _) => element.depth() + 1,
-            Self::Struct(fields) => fields.iter().map(|(_, kind)| kind.depth() + 1).max().unwrap_or(0),
+            Self::Struct(it) => it.depth,
             _ => 0,
         }
     }
@@ -48,9 +57,7 @@ impl Type {
     pub fn longest_path(&self) -> usize {
         match self {
             Self::Array(element, _) => element.longest_path() + "[99]".len(),
-            Self::Struct(fields) => {
-                fields.iter().map(|(name, kind)| 1 + name.len() + kind.longest_path()).max().unwrap_or(0)
-            }
+            Self::Struct(it) => it.longest_path,
             _ => 0,
         }
     }
@@ -85,7 +92,9 @@ impl Type {
                 a_indices.count() == b_indices.count() && a.fits(b)
             }
             (Self::Struct(a), Self::Struct(b)) => {
-                a.len() == b.len() && a.iter().zip(b.iter()).all(|(a, b)| a.0 == b.0 && a.1.fits(&b.1))
+                let mut pairs = a.fields.iter().zip(&b.fields);
+                Arc::ptr_eq(a, b)
+                    || a.fields.len() == b.fields.len() && pairs.all(|(a, b)| a.0 == b.0 && a.1.fits(&b.1))
             }
             (Self::Clock, Self::Clock) | (Self::Channel { .. }, Self::Channel { .. }) => true,
             _ => self.is_integer() && other.is_integer(),
@@ -99,8 +108,8 @@ impl Type {
             Self::Array(element, indices) => {
                 indices.values().for_each(|i| element.each_cell(&format!("{name}[{i}]"), visit))
             }
-            Self::Struct(fields) => {
-                fields.iter().for_each(|(field, kind)| kind.each_cell(&format!("{name}.{field}"), visit))
+            Self::Struct(it) => {
+                it.fields.iter().for_each(|(field, kind)| kind.each_cell(&format!("{name}.{field}"), visit))
             }
             _ => visit(name, self),
         }
@@ -200,8 +209,11 @@ impl Compiler {
             }
             fields.push((field.name.text.clone(), kind));
         }
-        let cells = fields.iter().map(|(_, kind)| u64::from(kind.cells())).sum();
-        within_limits(Type::Struct(fields.into()), cells, region)
+        // What was spent on the fields keeps their sum small.
+        let cells: u32 = fields.iter().map(|(_, kind)| kind.cells()).sum();
+        let depth = fields.iter().map(|(_, kind)| kind.depth() + 1).max().unwrap_or(0);
+        let longest_path = fields.iter().map(|(name, kind)| 1 + name.len() + kind.longest_path()).max().unwrap_or(0);
+        within_limits(Type::Struct(Arc::new(Struct { fields, cells, depth, longest_path })), cells.into(), region)
     }
 }
 

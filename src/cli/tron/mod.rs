@@ -35,7 +35,7 @@ pub fn execute(arguments: &Arguments, output: Output) -> Result<Exit, Failure> {
             constants.extend(preamble.as_ref().map(tron::constants).transpose()?.into_iter().flatten());
             let interface = match constants[..] {
                 [] => interface,
-                _ => Interface::new(automata::Draft::read(&model, &constants)?.finish()?),
+                _ => Interface::new(automata::Draft::read_strictly(&model, &constants, "the trace")?.finish()?),
             };
             let (setup, script) = Script::read(interface, mode, preamble.as_ref(), &trace)?;
             // Only now, since a log may take the place of the trace.

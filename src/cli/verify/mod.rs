@@ -45,10 +45,7 @@ fn parse_constant(text: &str) -> Result<(String, i32), String> {
 
 pub fn execute(arguments: &Arguments, output: Output) -> Result<Exit, Failure> {
     let model = Loader::default().choose("model", &arguments.model)?;
-    let mut draft = Draft::read(&model, &arguments.constants)?;
-    if let Some((name, _)) = arguments.constants.iter().find(|(name, _)| !draft.has_constant(name)) {
-        return Err(InputError::new("--const", format!("the model has no global integer constant `{name}`")).into());
-    }
+    let mut draft = Draft::read_strictly(&model, &arguments.constants, "--const")?;
     let asked = asked(arguments, &model, std::mem::take(&mut draft.queries))?;
     let compiled: Vec<_> =
         asked.iter().map(|(source, text)| draft.query(text).map_err(|mistake| source.locate(mistake))).collect();

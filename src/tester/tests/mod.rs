@@ -100,6 +100,16 @@ fn a_missed_deadline_fails_the_device_although_an_input_was_possible() {
 }
 
 #[test]
+fn an_urgent_output_is_due_at_once_although_the_model_has_no_receiver() {
+    let model = Model::new("chan ask; urgent chan reply;").template("Server", "");
+    let server = specify(&model.edge("Idle -> Busy;;; ask?").edge("Busy -> Idle;;; reply!"), &["?ask", "!reply"]);
+    assert!(judge(&server, &[(ASK, &[], 5, 5), (REPLY, &[], 5, 6)], 50).is_ok());
+    let violation = violation(judge(&server, &[(ASK, &[], 5, 5)], 50));
+    assert!(matches!(violation.breach, Breach::Silence { deadline, .. } if deadline == ms(5)));
+    assert_eq!(violation.blame, Blame::Device);
+}
+
+#[test]
 fn the_bench_and_the_model_take_their_own_blame() {
     assert_eq!(violation(judge(&server(), &[], 51)).blame, Blame::Bench);
     assert_eq!(violation(judge(&server(), &[(ASK, &[], 51, 51)], 60)).blame, Blame::Bench);

@@ -12,6 +12,22 @@ fn ask(model: &Model, queries: &[&str]) -> Vec<String> {
     answers
 }
 
+#[test]
+fn a_search_of_slow_states_reports_after_each_so_that_it_can_be_ended() {
+    let slow =
+        format!("int n, never; void slow() {{ for (i : int[1,4000]) if (never) {{ {} }} }}", "never++;".repeat(4_000));
+    let model = Model::new(&slow).template("P", "").location("A", "urgent").edge("A -> A;; n < 10;; slow(), n++");
+    for text in ["sup: n", "A<> n == 10"] {
+        let mut draft = Draft::read(&model.source(), &[]).unwrap();
+        let (query, mut reports) = (draft.query(&QueryText::new(text)).unwrap(), 0);
+        super::verify(&draft.finish().unwrap(), &[&query], &mut |_| {
+            reports += 1;
+            None
+        });
+        assert!(reports >= 10, "{text}: {reports}");
+    }
+}
+
 fn ask_with(model: &Model, queries: &[&str], patience: u64) -> Vec<String> {
     let source = model.source();
     let mut draft = Draft::read(&source, &[]).unwrap_or_else(|error| panic!("{error}"));
