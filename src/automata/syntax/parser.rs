@@ -6,8 +6,11 @@ use super::ast::Name;
 use super::lexer::{self, MAX_TOKENS, Text, Token, TokenKind};
 use crate::input::{Mistake, Region};
 
-/// How deep brackets, statements and operator chains may nest. It bounds the stack of every later pass.
+/// How deep statements and operator chains may nest. A bracket takes two levels.
 const MAX_NESTING: usize = 200;
+
+/// A chain pushes its first operand down, with all that is nested in it. This bounds the stack of every later pass.
+const MAX_HEIGHT: usize = 600;
 
 const KEYWORDS: &[&str] = &[
     "and",
@@ -47,6 +50,8 @@ pub struct Parser<'a> {
     tokens: Vec<Token<'a>>,
     next: usize,
     depth: usize,
+    /// The level at which the deepest part of the rule at hand now lies.
+    height: usize,
 }
 
 impl<'a> Parser<'a> {
@@ -57,7 +62,7 @@ impl<'a> Parser<'a> {
 
     /// For one of many texts, which share `room` for their tokens.
     pub fn whole_within<T>(text: &'a Text, room: &Cell<usize>, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        let mut parser = Self { tokens: lexer::tokens(text, room.get())?, next: 0, depth: 0 };
+        let mut parser = Self { tokens: lexer::tokens(text, room.get())?, next: 0, depth: 0, height: 0 };
         room.set(room.get() - (parser.tokens.len() - 1));
         let parsed = rule(&mut parser)?;
         if parser.at_end() { Ok(parsed) } else { Err(parser.expected("an operator or the end")) }
@@ -129,17 +134,18 @@ impl<'a> Parser<'a> {
 
     /// Runs `rule` one level deeper. Levels that `rule` adds with [`Self::deepen`] end with it.
     pub(super) fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        let outer = self.depth;
+        let (outer, height) = (self.depth, std::mem::replace(&mut self.height, self.depth));
         self.deepen()?;
         let parsed = rule(self);
-        self.depth = outer;
+        (self.depth, self.height) = (outer, height.max(self.height));
         parsed
     }
 
     pub(super) fn deepen(&mut self) -> Parsed<()> {
-        self.depth += 1;
-        if self.depth > MAX_NESTING {
-            let cause = format!("this is nested deeper than the limit of {MAX_NESTING} levels");
+        (self.depth, self.height) = (self.depth + 1, self.height + 1);
+        if self.depth > MAX_NESTING || self.height > MAX_HEIGHT {
+            let limit = if self.depth > MAX_NESTING { MAX_NESTING } else { MAX_HEIGHT };
+            let cause = format!("this is nested deeper than the limit of {limit} levels");
             return Err(Mistake::new(self.peek().region, cause).hint("split it into functions"));
         }
         Ok(())

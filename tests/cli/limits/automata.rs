@@ -39,6 +39,7 @@ fn slow_function() -> String {
 #[test]
 fn a_model_that_is_too_large_is_refused_as_it_is_read() {
     let calls: String = (1..700).map(|n| format!("int f{n}() {{ return f{}(); }}", n - 1)).collect();
+    let chains = (0..40).fold("1".to_owned(), |inner, _| format!("({inner}{})", "+1".repeat(100)));
     let nested_structs = format!("{}int a;{}", "struct {".repeat(30), "} a, b;".repeat(30));
     let long_fields = format!("void f() {{ struct {{ int {}[1000]; }} a[1000]; }}", "f".repeat(250));
     let comment = format!("<location id='a'><label kind='comments'>{}</label></location>", "x".repeat(1 << 15));
@@ -53,6 +54,7 @@ fn a_model_that_is_too_large_is_refused_as_it_is_read() {
     for (text, words) in [
         (single(&format!("int a = {}1{};", "(".repeat(100), ")".repeat(100))), "limit of 200 levels"),
         (single(&format!("int f0() {{ return 0; }} {calls}")), "limit of 600 levels"),
+        (single(&format!("int a = {chains};")), "nested deeper than the limit of 600"),
         (single("int f() { return f(); }"), "recursion"),
         (single(&format!("int {};", "a".repeat(257))), "limit of 256 bytes"),
         (single(&"1 ".repeat(2_000_001)), "limit of 2000000 names"),
