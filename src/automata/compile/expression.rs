@@ -98,6 +98,7 @@ impl Compiler {
     pub(super) fn operand(&mut self, expression: &Expression) -> Compiled<Operand> {
         self.spend(1, expression.region)?;
         self.reach(1, expression.region)?;
+        self.nodes += 1;
         self.deeper(|compiler| compiler.operand_by_kind(&expression.kind, expression.region))
     }
 
@@ -131,8 +132,8 @@ impl Compiler {
             Kind::Quantified(quantifier, binding, body) => self.in_scope(|compiler| {
                 let range = compiler.domain(&binding.domain)?;
                 let cell = compiler.define_bound(&binding.name, range)?;
-                let body = compiler.pure_integer(body)?;
-                Ok(Expr::Quantified(Box::new(Quantified { quantifier: *quantifier, cell, range, body, region })))
+                let (body, steps) = compiler.costed(|compiler| compiler.pure_integer(body))?;
+                Ok(Expr::Quantified(Box::new(Quantified { quantifier: *quantifier, cell, range, body, steps, region })))
             })?,
         };
         Ok(Operand::Integer(expr))
@@ -165,17 +166,17 @@ impl Compiler {
     }
 
     fn field(&mut self, owner: &Expression, field: &Name) -> Compiled<Operand> {
-        let Operand::Place(Variable { mut place, kind: Type::Struct(fields), writable }) = self.operand(owner)? else {
+        let Operand::Place(Variable { mut place, kind: Type::Struct(whole), writable }) = self.operand(owner)? else {
             return Err(Mistake::new(owner.region, "this is not a struct"));
         };
-        for (name, kind) in fields.iter() {
+        for (name, kind) in &whole.fields {
             if *name == field.text {
                 return Ok(Operand::Place(Variable { place, kind: kind.clone(), writable }));
             }
             place.offset += kind.cells();
         }
         Err(Mistake::new(field.region, format!("the struct has no field `{}`", field.text))
-            .suggest(&field.text, fields.iter().map(|(name, _)| name)))
+            .suggest(&field.text, whole.fields.iter().map(|(name, _)| name)))
     }
 
     fn conditional(&mut self, [test, then, otherwise]: &[Expression; 3]) -> Compiled<Operand> {
