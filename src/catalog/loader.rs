@@ -1,13 +1,11 @@
 //! Follows the names in one file to the next, and keeps each file that it opens.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
-use super::built_in;
+use super::{built_in, read_file};
 use crate::bench::{Scenario, ScenarioFiles};
-use crate::input::{InputError, MAX_FILE_BYTES, Source, Spanned, SpannedExt};
+use crate::input::{InputError, Source, Spanned, SpannedExt};
 use crate::link::Rig;
 use crate::wire::{Profile, Wiring};
 
@@ -136,13 +134,6 @@ impl ScenarioFiles for Loader {
         self.set(role, source.clone());
         Ok(source)
     }
-}
-
-pub fn read_file(path: &Path) -> Result<Source, InputError> {
-    let (name, mut bytes) = (path.to_string_lossy(), Vec::new());
-    let read = File::open(path).and_then(|file| file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
-    read.map_err(|error| InputError::new(&*name, format!("cannot be read: {error}")))?;
-    Source::decode(&name, &bytes)
 }
 
 /// Without `.` and, as far as possible, `..`. Not for the disk, where links give `..` another meaning.

@@ -1,6 +1,8 @@
 //! Finding input files: on disk, built in, uploaded, or stored with a run.
 
 pub mod built_in;
+mod disk;
 mod loader;
 
-pub use loader::{Loader, read_file};
+pub use disk::read_file;
+pub use loader::Loader;

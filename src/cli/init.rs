@@ -1,12 +1,12 @@
 //! `railbench init`.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use super::output::{Exit, Failure, Output};
-use crate::catalog::built_in;
+use crate::catalog::{built_in, read_file};
 use crate::input::InputError;
 
 #[derive(Args)]
@@ -17,9 +17,8 @@ pub struct Arguments {
 
 pub fn execute(Arguments { dir }: &Arguments, output: Output) -> Result<Exit, Failure> {
     let files: Vec<(PathBuf, &[u8])> = built_in::all().map(|(path, contents)| (dir.join(path), contents)).collect();
-    if let Some((path, _)) =
-        files.iter().find(|(path, contents)| path.exists() && fs::read(path).ok().as_deref() != Some(contents))
-    {
+    let holds = |path: &Path, contents: &[u8]| read_file(path).is_ok_and(|file| file.bytes() == contents);
+    if let Some((path, _)) = files.iter().find(|(path, contents)| path.exists() && !holds(path, contents)) {
         return Err(InputError::new(path.to_string_lossy(), "this file exists and differs from the built-in one")
             .hint("choose another folder")
             .into());

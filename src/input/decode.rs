@@ -5,6 +5,10 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use super::InputError;
 
 pub fn text(name: &str, bytes: &[u8]) -> Result<String, InputError> {
+    if bytes.starts_with(b"PK\x03\x04") {
+        return Err(InputError::new(name, "this is a workbook or a zip archive, not text")
+            .hint("in a spreadsheet, save the sheet as CSV UTF-8"));
+    }
     let (encoding, body) = match Encoding::for_bom(bytes) {
         Some((encoding, mark)) => (encoding, &bytes[mark..]),
         None => (unmarked_encoding(name, bytes)?, bytes),
@@ -19,7 +23,9 @@ pub fn text(name: &str, bytes: &[u8]) -> Result<String, InputError> {
         Some(offset) => {
             let before = &text[..offset];
             let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
-            Err(InputError::new(name, format!("this is not {} text", encoding.name()))
+            let may_be_legacy = damaged && encoding == UTF_8;
+            let doubt = if may_be_legacy { "; its code page, such as Windows-1252 or GBK, is not guessed" } else { "" };
+            Err(InputError::new(name, format!("this is not {} text{doubt}", encoding.name()))
                 .at(before.matches('\n').count() + 1, column, None)
                 .hint("save the file as UTF-8"))
         }
@@ -32,18 +38,38 @@ fn unmarked_encoding(name: &str, bytes: &[u8]) -> Result<&'static Encoding, Inpu
         [0, 1..=255, ..] => return Ok(UTF_16BE),
         _ => {}
     }
-    // Legacy text is almost never valid UTF-8 by chance, but files are often saved again under an old declaration.
-    if str::from_utf8(bytes).is_ok() {
-        return Ok(UTF_8);
-    }
-    match declared_label(bytes) {
-        Some(label) => Encoding::for_label(label.as_bytes()).map(Encoding::output_encoding).ok_or_else(|| {
+    let declared = declared_label(bytes)
+        .map(|label| Encoding::for_label(label.as_bytes()).map(Encoding::output_encoding).ok_or(label));
+    match (declared, str::from_utf8(bytes)) {
+        (Some(Ok(encoding)), Ok(text)) if is_utf_8_by_chance(text, encoding) => Ok(encoding),
+        // Files are often saved again under an old declaration.
+        (_, Ok(_)) => Ok(UTF_8),
+        (Some(declared), Err(_)) => declared.map_err(|label| {
             InputError::new(name, format!("unknown encoding `{label}`")).at(1, 1, None).hint("save the file as UTF-8")
         }),
         // The DBC format's own encoding.
-        None if name.to_lowercase().ends_with(".dbc") => Ok(WINDOWS_1252),
-        None => Ok(UTF_8),
+        (None, Err(_)) if name.to_lowercase().ends_with(".dbc") && looks_western(bytes) => Ok(WINDOWS_1252),
+        (None, Err(_)) => Ok(UTF_8),
     }
+}
+
+/// Some Chinese words in GBK are also valid UTF-8, of two bytes a character. Chinese in UTF-8 takes three.
+fn is_utf_8_by_chance(text: &str, declared: &'static Encoding) -> bool {
+    !declared.is_single_byte()
+        && text.chars().all(|c| c.len_utf8() <= 2)
+        && declared.decode_without_bom_handling_and_without_replacement(text.as_bytes()).is_some()
+}
+
+/// In Western text a byte outside ASCII stands alone, or in a pair within a word, as in `Größe`. Other scripts have runs.
+fn looks_western(bytes: &[u8]) -> bool {
+    const FIRST_SMALL_LETTER: u8 = 0xDF;
+    bytes.split(|byte| byte.is_ascii() && !byte.is_ascii_alphabetic()).all(|word| {
+        word.split(u8::is_ascii).all(|run| match run {
+            [] | [_] => true,
+            [_, FIRST_SMALL_LETTER..=u8::MAX] => word.len() > run.len(),
+            _ => false,
+        })
+    })
 }
 
 /// The `encoding` of an XML declaration.
@@ -81,6 +107,24 @@ mod tests {
     fn an_undeclared_code_page_is_refused_at_its_line() {
         let error = text("a.toml", b"a = 1\nname = \"Z\xfcrich\"").unwrap_err().to_string();
         assert!(error.starts_with("a.toml:2:10: this is not UTF-8 text"), "{error}");
-        assert_eq!(text("a.dbc", b"\xb0C").unwrap(), "°C");
+    }
+
+    #[test]
+    fn a_dbc_file_is_windows_1252_only_if_it_looks_western() {
+        for western in ["°C", "m/s²", "Größe", "créée à 5 ‰"] {
+            assert_eq!(text("a.dbc", &WINDOWS_1252.encode(western).0).unwrap(), western);
+        }
+        let (gbk, cyrillic) = (encoding_rs::GBK, encoding_rs::WINDOWS_1251);
+        for (encoding, other) in [(gbk, "米"), (gbk, "℃"), (gbk, "CAN速度"), (cyrillic, "км/ч")] {
+            assert!(text("a.dbc", &encoding.encode(other).0).is_err(), "{other}");
+        }
+    }
+
+    #[test]
+    fn a_declaration_counts_where_the_bytes_are_utf_8_by_chance() {
+        let clean = "<?xml version='1.0' encoding='GB2312'?><a>状态 模式</a>";
+        let bytes = encoding_rs::GBK.encode(clean).0;
+        assert!(str::from_utf8(&bytes).is_ok());
+        assert_eq!(text("a.xml", &bytes).unwrap(), clean);
     }
 }

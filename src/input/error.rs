@@ -50,15 +50,27 @@ impl Mistake {
 
 fn suggestion<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) -> Option<String> {
     const MOST_LISTED: usize = 12;
+    /// Comparing two names takes the product of their lengths.
+    const LONGEST_COMPARED: usize = 100;
     let mut known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
     known.sort();
     known.dedup();
-    let distance = |other: &String| strsim::osa_distance(&name.to_lowercase(), &other.to_lowercase());
-    match known.iter().min_by_key(|other| distance(other)) {
-        Some(nearest) if distance(nearest) <= name.len() / 3 => Some(format!("did you mean `{nearest}`?")),
-        Some(_) if known.len() <= MOST_LISTED => Some(format!("choose from: {}", known.join(", "))),
-        _ => None,
+    let (name, length) = (name.to_lowercase(), name.chars().count());
+    let compared = known.iter().filter(|other| length.max(other.chars().count()) <= LONGEST_COMPARED);
+    match compared.map(|other| (strsim::osa_distance(&name, &other.to_lowercase()), other)).min() {
+        Some((distance, nearest)) if distance <= length / 3 => Some(format!("did you mean `{nearest}`?")),
+        _ => (1..=MOST_LISTED).contains(&known.len()).then(|| format!("choose from: {}", known.join(", "))),
     }
+}
+
+/// A message may quote a name, which may be as long as its file.
+fn shortened(mut text: String) -> String {
+    const KEPT_AT_EACH_END: usize = 2_000;
+    if text.len() > 2 * KEPT_AT_EACH_END {
+        let [from, to] = [KEPT_AT_EACH_END, text.len() - KEPT_AT_EACH_END].map(|at| text.floor_char_boundary(at));
+        text.replace_range(from..to, "…");
+    }
+    text
 }
 
 /// Bad input, ready to show to the user.
@@ -80,12 +92,12 @@ struct Details {
 impl InputError {
     /// An error about a whole file, or about a flag.
     pub fn new(file: impl Into<String>, cause: impl Into<String>) -> Self {
-        let (file, cause) = (file.into(), cause.into());
+        let (file, cause) = (file.into(), shortened(cause.into()));
         Self(Box::new(Details { file, line: None, column: None, cause, hint: None, excerpt: None }))
     }
 
     pub fn hint(mut self, hint: impl Into<String>) -> Self {
-        self.0.hint = Some(hint.into());
+        self.0.hint = Some(shortened(hint.into()));
         self
     }
 

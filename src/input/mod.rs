@@ -11,9 +11,9 @@ mod toml_file;
 pub mod xml;
 mod yaml_file;
 
-pub use csv_file::Cell;
+pub use csv_file::{Cell, Sheet};
 pub use error::{InputError, Mistake, Region};
-pub use number::{in_range, spanned_in_range};
+pub use number::{at_most, in_range, spanned_in_range};
 pub use record::{Keys, Record};
 pub use source::{MAX_FILE_BYTES, Source};
 pub use toml_file::{Ordered, Shorthand, Spanned, SpannedExt, toml_key, toml_text};

@@ -1,4 +1,4 @@
-//! Checks on the numbers in a file.
+//! Checks on the numbers in a file, and on how many things it lists.
 
 use std::ops::RangeInclusive;
 
@@ -10,6 +10,17 @@ pub fn in_range(value: f64, range: RangeInclusive<f64>, what: &str, region: impl
         return Ok(value);
     }
     Err(Mistake::new(region, format!("{what} must be from {} to {}, not {value}", range.start(), range.end())))
+}
+
+/// `what` is a plural, and `place` finds the first of the `rows` that is too many.
+pub fn at_most<T, R: Into<Region>>(
+    limit: usize,
+    what: &str,
+    rows: &[T],
+    place: impl Fn(&T) -> R,
+) -> Result<(), Mistake> {
+    let too_many = |row| Mistake::new(place(row), format!("there are more than the limit of {limit} {what}"));
+    rows.get(limit).map(too_many).map_or(Ok(()), Err)
 }
 
 pub fn spanned_in_range(value: &Spanned<f64>, range: RangeInclusive<f64>, what: &str) -> Result<f64, Mistake> {

@@ -41,6 +41,14 @@ impl Source {
         &self.text
     }
 
+    /// For a format whose parser takes many times the file's size in memory.
+    pub fn at_most_mib(&self, limit: usize, format: &str) -> Result<(), InputError> {
+        match self.text.len() > limit << 20 {
+            true => Err(InputError::new(self.name(), format!("is larger than the limit of {limit} MiB for {format}"))),
+            false => Ok(()),
+        }
+    }
+
     /// What follows the last dot of the file's name, in lower case.
     pub fn extension(&self) -> String {
         let file = self.name.rsplit(['/', '\\']).next().unwrap_or_default();
@@ -74,10 +82,18 @@ impl Source {
         let carets = "^".repeat(after[..marked].chars().count().clamp(1, CONTEXT));
         let after: String = after.chars().take(CONTEXT).map(printable).collect();
         let excerpt = format!("  | {before}{after}\n  | {}{carets}", " ".repeat(before.chars().count()));
+        let unseen = excerpt.chars().find(|&c| is_invisible(c));
+        let unseen = unseen.map(|c| format!("this line holds the invisible character U+{:04X}", u32::from(c)));
         let excerpt = (!before.is_empty() || !after.is_empty()).then_some(excerpt);
         let error = InputError::new(self.name(), mistake.cause).at(self.line_of(mistake.region), column + 1, excerpt);
-        mistake.hint.into_iter().fold(error, InputError::hint)
+        let hint = unseen.into_iter().chain(mistake.hint).reduce(|unseen, hint| format!("{unseen}; {hint}"));
+        hint.into_iter().fold(error, InputError::hint)
     }
+}
+
+/// What comes along with text that is pasted from a web page or a word processor.
+fn is_invisible(c: char) -> bool {
+    (c.is_whitespace() && !c.is_ascii()) || matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}')
 }
 
 #[cfg(test)]

@@ -10,6 +10,12 @@ use toml::de::{DeTable, DeValue};
 
 use super::{InputError, Mistake, Source};
 
+/// The parser takes up to 100 bytes of memory for each byte.
+const MAX_TOML_MIB: usize = 8;
+
+/// Each `{`, `[` or `.` may open a table, which takes a kilobyte.
+const MAX_OPENINGS: usize = 1_000_000;
+
 impl Source {
     /// The kind and version in the file's `format = "railbench-KIND/VERSION"`.
     pub fn toml_format(&self) -> Result<Spanned<(String, u32)>, InputError> {
@@ -36,17 +42,30 @@ impl Source {
 
     /// Reads a text that is one value, such as an inline table.
     pub fn toml_value<T: DeserializeOwned>(&self) -> Result<T, InputError> {
+        self.check_toml_size()?;
         let value = toml::de::ValueDeserializer::parse(self.text());
         value.and_then(T::deserialize).map_err(|error| self.toml_error(&error))
     }
 
     fn toml_table(&self) -> Result<Spanned<DeTable<'_>>, InputError> {
+        self.check_toml_size()?;
         DeTable::parse(self.text()).map_err(|error| self.toml_error(&error))
     }
 
+    fn check_toml_size(&self) -> Result<(), InputError> {
+        self.at_most_mib(MAX_TOML_MIB, "TOML")?;
+        self.text().match_indices(['{', '[', '.']).nth(MAX_OPENINGS).map_or(Ok(()), |(at, _)| {
+            let cause = format!("there are more than the limit of {MAX_OPENINGS} tables, lists and dots");
+            Err(self.locate(Mistake::new(at..at + 1, cause)))
+        })
+    }
+
     fn toml_error(&self, error: &toml::de::Error) -> InputError {
-        let cause =
-            error.message().trim().replace("unknown field", "unknown key").replace("missing field", "missing key");
+        let cause = match error.message().trim() {
+            // The limit is the parser's own.
+            message if message.starts_with("cannot recurse") => "this is nested deeper than the limit of 80".to_owned(),
+            message => message.replace("unknown field", "unknown key").replace("missing field", "missing key"),
+        };
         self.locate(Mistake::new(error.span().unwrap_or_default(), cause))
     }
 }

@@ -1,5 +1,7 @@
 //! XML, with positions.
 
+use std::collections::BTreeSet;
+
 use roxmltree::{Document, Node, ParsingOptions};
 
 use super::{Mistake, Source};
@@ -7,14 +9,22 @@ use super::{Mistake, Source};
 /// Well above the largest generated models.
 const MAX_XML_NODES: u32 = 2_000_000;
 
+/// Real files nest a few dozen deep. Readers may recurse this far.
+const MAX_DEPTH: usize = 1_000;
+
+/// The parser compares an element's attributes in pairs, and copies all prefixes into each element that adds one.
+const MAX_ATTRIBUTES: usize = 100;
+const MAX_PREFIXES: usize = 50;
+
 impl Source {
     pub fn xml(&self) -> Result<Document<'_>, Mistake> {
         // No tool writes them, and a few can expand to more than any memory.
         if let Some(at) = self.text().find("<!ENTITY") {
             return Err(Mistake::new(at..at + "<!ENTITY".len(), "declarations of XML entities are not supported"));
         }
+        check_tags(self.text())?;
         let options = ParsingOptions { allow_dtd: true, nodes_limit: MAX_XML_NODES, ..ParsingOptions::default() };
-        Document::parse_with_options(self.text(), options).map_err(|error| {
+        let document = Document::parse_with_options(self.text(), options).map_err(|error| {
             let region = match error {
                 roxmltree::Error::NodesLimitReached => {
                     return Mistake::new(
@@ -29,8 +39,51 @@ impl Source {
             };
             Mistake::new(region, format!("malformed XML: {error}"))
                 .hint("inside a label, write `<` as `&lt;` and `&` as `&amp;`")
-        })
+        })?;
+        check_depth(&document).map(|()| document)
     }
+}
+
+fn check_tags(text: &str) -> Result<(), Mistake> {
+    let (mut prefixes, mut start) = (BTreeSet::new(), 0);
+    for tag in text.split_inclusive('<') {
+        let too_many = |limit: usize, what: &str| {
+            Err(Mistake::new(start..start + 1, format!("there are more than the limit of {limit} {what}")))
+        };
+        for (count, name) in attribute_names(tag).enumerate() {
+            prefixes.extend(name.strip_prefix("xmlns:"));
+            if count == MAX_ATTRIBUTES {
+                return too_many(MAX_ATTRIBUTES, "attributes in this element");
+            }
+            if prefixes.len() > MAX_PREFIXES {
+                return too_many(MAX_PREFIXES, "namespace prefixes");
+            }
+        }
+        start += tag.len();
+    }
+    Ok(())
+}
+
+/// `rest` is what follows a `<`.
+fn attribute_names(mut rest: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let (before, quoted) = rest.split_at(rest.find(['"', '\'', '>'])?);
+        let quote = quoted.chars().next().filter(|&c| c != '>')?;
+        rest = quoted[1..].split_once(quote)?.1;
+        before.trim_end().strip_suffix('=')?.split_whitespace().next_back()
+    })
+}
+
+fn check_depth(document: &Document) -> Result<(), Mistake> {
+    let mut open_until: Vec<usize> = Vec::new();
+    for element in document.descendants().filter(Node::is_element) {
+        while open_until.pop_if(|end| *end <= element.range().start).is_some() {}
+        open_until.push(element.range().end);
+        if open_until.len() > MAX_DEPTH {
+            return Err(Mistake::new(element.range(), format!("this is nested deeper than the limit of {MAX_DEPTH}")));
+        }
+    }
+    Ok(())
 }
 
 /// An element's own text, with XML's escapes undone.

@@ -11,7 +11,6 @@ macro_rules! quantity {
         #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
         pub struct $name(pub f64);
 
-        #[allow(dead_code, reason = "not every quantity needs every method")]
         impl $name {
             pub const ZERO: Self = Self(0.0);
 

@@ -1,7 +1,9 @@
 //! Timetables, from CSV: `train, node, type, dwell, departure`.
 
-use crate::input::{Cell, InputError, Mistake, Source, SpannedExt};
-use crate::railway::layout::{Layout, Path};
+use rustc_hash::FxHashMap;
+
+use crate::input::{Cell, InputError, Mistake, Sheet, Source, SpannedExt, at_most};
+use crate::railway::layout::{Layout, Path, SectionId};
 use crate::railway::line::Station;
 use crate::railway::timetable::{Call, DEVICE, Service};
 use crate::railway::{Line, Setting, Timetable};
@@ -9,6 +11,14 @@ use crate::units::{Metres, Span};
 
 const COLUMNS: [&str; 5] = ["train", "node", "type", "dwell", "departure"];
 const MAX_TRAINS: usize = 10_000;
+
+/// Over all trains' paths. A thousand trains on 2,500 km take 3 million.
+const MAX_PATH_SECTIONS: usize = 5_000_000;
+
+const HOUR: Span = Span::from_secs(3_600);
+
+/// Each station's position, and its section if it has one.
+type Nodes<'a> = FxHashMap<&'a str, (Metres, Option<SectionId>)>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -31,16 +41,13 @@ impl Timetable {
     pub fn load(source: &Source, setting: &Setting) -> Result<Self, InputError> {
         let layout =
             setting.line.layout.as_ref().ok_or_else(|| InputError::new(source.name(), "the line has no layout"))?;
-        let build = |trains: Vec<Vec<Row>>| {
-            let earliest = trains.iter().filter_map(|rows| rows[0].departure).min().unwrap_or_default();
-            trains.iter().map(|rows| service(setting, layout, rows, earliest)).collect()
-        };
-        Ok(Self { services: trains(source).and_then(build).map_err(|mistake| source.locate(mistake))? })
+        let services = trains(source.csv(COLUMNS)?).and_then(|trains| services(setting, layout, &trains));
+        Ok(Self { services: services.map_err(|mistake| source.locate(mistake))? })
     }
 
     /// Checks all that does not depend on a line, and gives the number of trains.
     pub fn check(source: &Source) -> Result<usize, InputError> {
-        trains(source).map(|trains| trains.len()).map_err(|mistake| source.locate(mistake))
+        trains(source.csv(COLUMNS)?).map(|trains| trains.len()).map_err(|mistake| source.locate(mistake))
     }
 
     /// A timetable for any line with three depot sidings: the device's train between two that stop everywhere.
@@ -73,33 +80,55 @@ impl Timetable {
 }
 
 /// Each train's rows, in the order in which the trains first appear.
-fn trains(source: &Source) -> Result<Vec<Vec<Row>>, Mistake> {
-    let mut trains: Vec<Vec<Row>> = Vec::new();
-    for [train, node, kind, dwell, departure] in source.csv(COLUMNS)? {
+fn trains(sheet: Sheet<5>) -> Result<Vec<Vec<Row>>, Mistake> {
+    let (mut trains, mut places) = (Vec::<Vec<Row>>::new(), FxHashMap::default());
+    for [train, node, kind, dwell, departure] in sheet.rows {
         if let Some(empty) = [&train, &node].into_iter().find(|cell| cell.get_ref().is_empty()) {
             return Err(empty.mistake("each row needs a train and a node"));
         }
-        let row = Row { kind: kind_of(&kind)?, dwell: dwell_of(&dwell)?, departure: time_of(&departure)?, train, node };
-        if row.kind != Kind::Stop && row.dwell > Span::ZERO {
+        let (kind, length) = (kind_of(&kind)?, dwell_of(&dwell, sheet.has_decimal_commas)?);
+        if kind != Kind::Stop && length > Span::ZERO {
             return Err(dwell.mistake("only a STOP has a dwell"));
         }
-        match trains.iter_mut().rev().find(|rows| rows[0].train == row.train) {
+        let row = Row { kind, dwell: length, departure: time_of(&departure)?, train, node };
+        let place = *places.entry(row.train.get_ref().to_lowercase()).or_insert(trains.len());
+        let is_earlier = |rows: &[Row], time| rows.iter().rev().find_map(|before| before.departure) > Some(time);
+        match trains.get_mut(place) {
             None if row.departure.is_none() => {
                 return Err(departure.mistake("a train's first row needs its departure time"));
             }
             None => trains.push(vec![row]),
-            Some(rows) if row.departure.is_some_and(|time| rows.iter().any(|before| before.departure > Some(time))) => {
+            // A spreadsheet may put in a capital by itself.
+            Some(rows) if rows[0].train != row.train => {
+                let cause = format!("this name differs only in case from `{}`", rows[0].train.get_ref());
+                return Err(row.train.mistake(cause).hint("spell one train the same in all its rows"));
+            }
+            Some(rows) if row.departure.is_some_and(|time| is_earlier(rows, time)) => {
                 return Err(departure
                     .mistake("this time is before an earlier one of the same train")
                     .hint("after midnight, count on: 24:05:00"));
             }
             Some(rows) => rows.push(row),
         }
-        if trains.len() > MAX_TRAINS {
-            return Err(kind.mistake(format!("there are more than the limit of {MAX_TRAINS} trains")));
-        }
+        at_most(MAX_TRAINS, "trains", &trains, |rows| rows[0].train.span())?;
     }
-    if trains.is_empty() { Err(Mistake::new(0..0, "the timetable has no rows")) } else { Ok(trains) }
+    if trains.is_empty() {
+        return Err(Mistake::new(0..0, "the timetable has no rows"));
+    }
+    check_midnight(&trains).map(|()| trains)
+}
+
+/// Trains at 23:58 and at 00:02 are more likely four minutes apart than nearly a day.
+fn check_midnight(trains: &[Vec<Row>]) -> Result<(), Mistake> {
+    let mut starts: Vec<(Span, &Cell)> =
+        trains.iter().filter_map(|rows| Some((rows[0].departure?, &rows[0].train))).collect();
+    starts.sort_by_key(|&(time, _)| time);
+    match starts.array_windows().find(|[early, late]| late.0 - early.0 > HOUR * 20 && late.0 < HOUR * 24) {
+        Some([(_, early), (_, late)]) => Err(early
+            .mistake(format!("this train could leave nearly a day before `{}`, or soon after it", late.get_ref()))
+            .hint("after midnight, count on: 24:05:00")),
+        None => Ok(()),
+    }
 }
 
 fn kind_of(cell: &Cell) -> Result<Kind, Mistake> {
@@ -109,20 +138,22 @@ fn kind_of(cell: &Cell) -> Result<Kind, Mistake> {
 }
 
 /// Seconds, with a decimal point or comma; or `0:00:30`; or a duration with its unit.
-fn dwell_of(cell: &Cell) -> Result<Span, Mistake> {
-    let text = cell.get_ref().replace(',', ".");
-    if text.split_once('.').is_some_and(|(whole, fraction)| {
-        fraction.len() == 3
-            && fraction.parse::<u32>().is_ok()
-            && !whole.starts_with('0')
-            && cell.get_ref().contains(',')
+fn dwell_of(cell: &Cell, has_decimal_commas: bool) -> Result<Span, Mistake> {
+    let marks: &[char] = if has_decimal_commas { &[',', '.'] } else { &[','] };
+    if cell.get_ref().split_once(marks).is_some_and(|(whole, fraction)| {
+        fraction.len() == 3 && fraction.parse::<u32>().is_ok() && !whole.starts_with('0')
     }) {
         return Err(cell
             .mistake(format!("`{}` could be a fraction or thousands", cell.get_ref()))
-            .hint("write the seconds without a comma"));
+            .hint("write the seconds with fewer decimals, and no mark for thousands"));
     }
+    let text = cell.get_ref().replace(',', ".");
     if text.is_empty() || text.matches(':').count() == 2 {
-        return Ok(time_of(cell)?.unwrap_or_default());
+        let dwell = Some(time_of(cell)?.unwrap_or_default()).filter(|&dwell| dwell < HOUR);
+        return dwell.ok_or_else(|| {
+            cell.mistake(format!("`{text}` looks like a time of day, and not a dwell"))
+                .hint("see whether the row lacks a field; write a dwell of an hour or more in seconds")
+        });
     }
     let with_unit = text.parse::<f64>().map_or(text.clone(), |seconds| format!("{seconds:.3}s"));
     with_unit.parse().map_err(|_| cell.mistake(format!("`{}` is not a dwell in seconds", cell.get_ref())))
@@ -153,17 +184,36 @@ fn time_of(cell: &Cell) -> Result<Option<Span>, Mistake> {
     }
 }
 
-fn service(setting: &Setting, layout: &Layout, rows: &[Row], earliest: Span) -> Result<Service, Mistake> {
+fn services(setting: &Setting, layout: &Layout, trains: &[Vec<Row>]) -> Result<Vec<Service>, Mistake> {
+    // Backwards, so that a plain layout's depots win over stations of the same name.
+    let stations = setting.line.stations.iter().rev();
+    let nodes: Nodes =
+        stations.map(|it| (it.name.as_str(), (it.position, layout.section_at(&it.track, it.position)))).collect();
+    let (earliest, mut sections) = (trains.iter().filter_map(|rows| rows[0].departure).min().unwrap_or_default(), 0);
+    let services = trains.iter().map(|rows| {
+        let service = service(setting, (layout, &nodes), rows, earliest)?;
+        sections += service.path.sections.len();
+        if sections > MAX_PATH_SECTIONS {
+            let cause = format!("the trains' paths have more than the limit of {MAX_PATH_SECTIONS} sections in all");
+            return Err(rows[0].train.mistake(cause));
+        }
+        Ok(service)
+    });
+    services.collect()
+}
+
+fn service(
+    setting: &Setting,
+    (layout, nodes): (&Layout, &Nodes),
+    rows: &[Row],
+    earliest: Span,
+) -> Result<Service, Mistake> {
     let place = |node: &Cell| {
-        let stations = &setting.line.stations;
-        let station = stations.iter().find(|station| station.name == *node.get_ref()).ok_or_else(|| {
-            node.mistake(format!("the line has no node `{}`", node.get_ref()))
-                .suggest(node.get_ref(), stations.iter().map(|station| &station.name))
+        let &(position, section) = nodes.get(node.get_ref().as_str()).ok_or_else(|| {
+            node.mistake(format!("the line has no node `{}`", node.get_ref())).suggest(node.get_ref(), nodes.keys())
         })?;
-        let section = layout
-            .section_at(&station.track, station.position)
-            .ok_or_else(|| node.mistake("this station is in none of the line's sections"))?;
-        Ok::<_, Mistake>((station.position, section))
+        let section = section.ok_or_else(|| node.mistake("this station is in none of the line's sections"))?;
+        Ok::<_, Mistake>((position, section))
     };
     let (origin, section) = place(&rows[0].node)?;
     let mut path = Path::starting_in(layout, section);
