@@ -39,8 +39,8 @@ pub fn execute(arguments: &Arguments, output: Output) -> Result<Exit, Failure> {
     let mut setting = Setting::new(Line::load(&line_file)?, Train::load(&loader.choose("train", &arguments.train)?)?)
         .map_err(unfit)?;
     let Some(timetable) = &arguments.timetable else {
-        let time = railway::running_time(&setting)
-            .map_err(|place| unfit(format!("`{}` stalls on the climb at {place}", setting.train.name)))?;
+        let time =
+            railway::running_time(&setting).map_err(|failing| unfit(format!("`{}` {failing}", setting.train.name)))?;
         let length = setting.line.end - setting.line.start;
         let text = format!(
             "{} runs the {length} of {} in {time}, at {:.1} km/h on average",

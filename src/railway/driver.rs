@@ -10,6 +10,9 @@ const ARRIVED: Metres = Metres(0.01);
 /// A driver who is early for a passing time goes no slower than this.
 const CRAWL: Speed = Speed(2.0);
 
+/// A train that barely climbs would otherwise be simulated for hours. The longest journey by rail takes a week.
+const LONGEST_JOURNEY: Span = Span::from_secs(10 * 86_400);
+
 /// What all drivers know of the line.
 pub struct RoadKnowledge {
     /// The steady deceleration at which they brake, whatever the gradient.
@@ -124,8 +127,8 @@ pub fn has_arrived(motion: Motion, place: Metres) -> bool {
     motion.speed == Speed::ZERO && motion.front > place - ARRIVED
 }
 
-/// From rest with the front at the line's start, to rest at its end. It gives the place, if the train stalls.
-pub fn running_time(setting: &Setting) -> Result<Span, Metres> {
+/// From rest with the front at the line's start, to rest at its end. Or what the train does instead.
+pub fn running_time(setting: &Setting) -> Result<Span, String> {
     let (road, mut driver, end) = (RoadKnowledge::new(setting), Driver::default(), setting.line.end);
     let (mut motion, mut now) = (Motion { front: setting.line.start, speed: Speed::ZERO }, Span::ZERO);
     while !has_arrived(motion, end) {
@@ -133,7 +136,10 @@ pub fn running_time(setting: &Setting) -> Result<Span, Metres> {
         driver.drive((setting, &road), &[], &mut motion, (end, setting.train.top_speed), now);
         // Slower than this it would take for ever.
         if motion.front - before < Metres(1e-5) && !has_arrived(motion, end) && motion.speed < Speed(1e-4) {
-            return Err(motion.front);
+            return Err(format!("stalls on the climb at {}", motion.front));
+        }
+        if now > LONGEST_JOURNEY {
+            return Err(format!("is only at {} after the limit of {LONGEST_JOURNEY}", motion.front));
         }
         now = now + TICK;
     }

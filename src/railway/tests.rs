@@ -63,7 +63,7 @@ fn a_climb_slows_the_train_and_never_rolls_it_back() {
     let speed = after(&mut pulling(ideal(0.02)), 50).speed;
     assert!((speed.0 - 10.0 * (1.0 - 9.806_65 * 0.02 / 1.08)).abs() < 1e-9);
     assert_eq!(after(&mut pulling(ideal(0.2)), 50), Motion { front: Metres(114.0), speed: Speed::ZERO });
-    assert_eq!(running_time(&ideal(0.2)), Err(Metres::ZERO));
+    assert_eq!(running_time(&ideal(0.2)), Err("stalls on the climb at 0.0 m".to_owned()));
 }
 
 #[test]
@@ -149,6 +149,9 @@ fn mistakes_in_a_layout_or_a_timetable_name_their_line() {
         (TIMETABLE, "09:05:40", "09:01:40", "before an earlier one"),
         (TIMETABLE, "09:05:40", "09:65:40", "not a time"),
         (TIMETABLE, "Canal Side", "Ashford Road", "no route leads here"),
+        (TIMETABLE, "STOP,30,09:05", "STOP,09:05", "looks like a time of day"),
+        (TIMETABLE, "front,Canal", "Front,Canal", "only in case from `front`"),
+        (TIMETABLE, "rear,Depot 3", "#3,Depot 3", "a comment or a number"),
         (TIMETABLE, "PASS,", "HALT,", "STOP, PASS or NONE"),
         (TIMETABLE, "STOP,30,09:05", "STOP,30,5,09:05", "more fields"),
     ];

@@ -1,9 +1,10 @@
 //! Our own line format.
 
+use rustc_hash::FxHashSet;
 use serde::Deserialize;
 
 use super::rows::{self, Row};
-use crate::input::{InputError, Mistake, Source, Spanned, SpannedExt, spanned_in_range};
+use crate::input::{InputError, Mistake, Source, Spanned, SpannedExt, at_most, spanned_in_range};
 use crate::railway::layout::Layout;
 use crate::railway::layout::written::{PointsRow, RouteRow, SectionRow, SignalRow, Written, main_track};
 use crate::railway::line::Station;
@@ -66,7 +67,9 @@ pub fn read(source: &Source) -> Result<Line, InputError> {
 }
 
 fn build(file: LineFile) -> Result<Line, Mistake> {
-    let (start, end) = (Metres::ZERO, Metres(spanned_in_range(&file.length_m, 1.0..=2e7, "the length in metres")?));
+    let length = spanned_in_range(&file.length_m, 1.0..=rows::FURTHEST, "the length in metres")?;
+    let (start, end) = (Metres::ZERO, Metres(length));
+    at_most(rows::MAX_STATIONS, "stations", &file.stations, |row| row.name.span())?;
     let limits = table(&file.speed_limits, |row| (row.from_m, row.kmh));
     let gradients = file.gradients.map(|rows| table(&rows, |row| (row.from_m, row.permil)));
     let mut line = Line::new(
@@ -77,11 +80,15 @@ fn build(file: LineFile) -> Result<Line, Mistake> {
     );
     let written = Written { sections: file.sections, points: file.points, signals: file.signals, routes: file.routes };
     line.layout = Some(Layout::new(&written, start, end)?).filter(|layout| !layout.sections.is_empty());
+    let (mut names, mut ids) = (FxHashSet::default(), FxHashSet::default());
     for row in file.stations {
+        if !names.insert(row.name.get_ref().clone()) {
+            return Err(row.name.mistake(format!("there are two stations named `{}`", row.name.get_ref())));
+        }
         line.stations.push(station(&line, row)?);
     }
     for BaliseRow { id, at_m } in file.balises {
-        if line.balises.iter().any(|balise| balise.id == u32::from(*id.get_ref())) {
+        if !ids.insert(*id.get_ref()) {
             return Err(id.mistake("two balises have this id"));
         }
         let earliest = line.balises.last().map_or(start, |before| before.position + Balise::LEAST_SPACING);
@@ -95,9 +102,6 @@ fn build(file: LineFile) -> Result<Line, Mistake> {
 }
 
 fn station(line: &Line, StationRow { name, track, at_m }: StationRow) -> Result<Station, Mistake> {
-    if line.stations.iter().any(|station| station.name == *name.get_ref()) {
-        return Err(name.mistake(format!("there are two stations named `{}`", name.get_ref())));
-    }
     let after = line.stations.last().map_or(line.start, |station| station.position);
     let position = Metres(spanned_in_range(&at_m, after.0..=line.end.0, "this station's position in metres")?);
     if line.layout.as_ref().map_or(track != main_track(), |layout| layout.section_at(&track, position).is_none()) {

@@ -1,16 +1,37 @@
 //! Running paths and rolling stock in railtoolkit's YAML, schema versions 2022.05 and 2024.07.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use super::rows;
 use super::train_file::MOST_ACCELERATION;
-use crate::input::{InputError, Marked, Mistake, Source, Spanned, SpannedExt, spanned_in_range as in_range};
+use crate::input::{InputError, Marked, Mistake, Source, Spanned, SpannedExt, at_most, spanned_in_range as in_range};
 use crate::railway::train::Brake;
 use crate::railway::{GRAVITY, Line, Train};
 use crate::units::{Acceleration, Metres, Span, Speed};
 
 const VERSIONS: &[&str] = &["2022.05", "2024.07"];
+
+/// The longest train that ever ran had 690.
+const MAX_VEHICLES: usize = 1_000;
+
+/// More than a row for each km/h.
+const MAX_EFFORT_ROWS: usize = 1_000;
+
+/// The keys of a vehicle that have a default, which a slip of the pen would bring in unseen.
+const OPTIONAL_KEYS: &[&str] = &[
+    "load_limit",
+    "mass_traction",
+    "speed_limit",
+    "rotation_mass",
+    "base_resistance",
+    "rolling_resistance",
+    "air_resistance",
+    "a_braking",
+    "tractive_effort",
+];
 
 /// The speed at which resistance coefficients are stated, and the headwind that they assume.
 const REFERENCE_SPEED: Speed = Speed::from_kmh(100.0);
@@ -53,6 +74,11 @@ struct Stock {
 }
 
 #[derive(Deserialize)]
+struct VehicleKeys {
+    vehicles: Vec<BTreeMap<String, Marked<IgnoredAny>>>,
+}
+
+#[derive(Deserialize)]
 struct Formation {
     name: Option<String>,
     formation: Marked<Vec<Marked<String>>>,
@@ -74,7 +100,7 @@ type Optional = Option<Marked<f64>>;
 
 #[derive(Deserialize)]
 struct Vehicle {
-    id: String,
+    id: Marked<String>,
     vehicle_type: VehicleType,
     length: Marked<f64>,
     mass: Marked<f64>,
@@ -90,7 +116,7 @@ struct Vehicle {
 }
 
 #[derive(Deserialize)]
-#[serde(untagged, expecting = "expected [km/h, N], or a table with `speed` and `force`")]
+#[serde(untagged, deny_unknown_fields, expecting = "expected [km/h, N], or a table with `speed` and `force`")]
 enum EffortRow {
     List(f64, f64),
     Table { speed: f64, force: f64 },
@@ -166,7 +192,20 @@ struct Unit {
 
 pub fn train(source: &Source) -> Result<Train, InputError> {
     is_path(source)?;
-    build_train(source, source.yaml()?).map_err(|mistake| source.locate(mistake))
+    let (stock, keys) = (source.yaml()?, source.yaml()?);
+    check_spelling(source, &keys).and_then(|()| build_train(source, stock)).map_err(|mistake| source.locate(mistake))
+}
+
+/// The format allows keys that we do not read, so only those that are nearly ours are refused.
+fn check_spelling(source: &Source, keys: &VehicleKeys) -> Result<(), Mistake> {
+    for (key, value) in keys.vehicles.iter().flatten().filter(|(key, _)| !OPTIONAL_KEYS.contains(&key.as_str())) {
+        let is_near = |known: &&&str| strsim::osa_distance(key.trim().to_lowercase().as_str(), known) <= 2;
+        if let Some(known) = OPTIONAL_KEYS.iter().filter(|known| key.len() <= 2 * known.len()).find(is_near) {
+            return Err(Mistake::new(source.region_of(value), format!("unknown key `{key}`"))
+                .hint(format!("did you mean `{known}`?")));
+        }
+    }
+    Ok(())
 }
 
 fn build_train(source: &Source, stock: Stock) -> Result<Train, Mistake> {
@@ -174,13 +213,18 @@ fn build_train(source: &Source, stock: Stock) -> Result<Train, Mistake> {
     let empty = trains.mistake("there is no train here");
     let Formation { name, formation } = trains.into_inner().into_iter().next().ok_or(empty)?;
     let formation = source.spanned(formation);
+    at_most(MAX_VEHICLES, "vehicles in this train", formation.get_ref(), |id| source.region_of(id))?;
+    let mut ids = BTreeSet::new();
+    if let Some(Vehicle { id, .. }) = stock.vehicles.iter().find(|vehicle| !ids.insert(&vehicle.id.value)) {
+        return Err(Mistake::new(source.region_of(id), "two vehicles have this id"));
+    }
     let units = formation.get_ref().iter().map(|id| {
-        let (id, known) = (source.spanned(id.clone()), stock.vehicles.iter().map(|vehicle| &vehicle.id));
-        let vehicle = stock.vehicles.iter().find(|vehicle| vehicle.id == *id.get_ref());
+        let id = source.spanned(id.clone());
+        let vehicle = stock.vehicles.iter().find(|vehicle| vehicle.id.value == *id.get_ref());
         unit(
             source,
             vehicle.ok_or_else(|| {
-                id.mistake(format!("there is no vehicle `{}`", id.get_ref())).suggest(id.get_ref(), known)
+                id.mistake(format!("there is no vehicle `{}`", id.get_ref())).suggest(id.get_ref(), &ids)
             })?,
         )
     });
@@ -205,7 +249,9 @@ fn unit(source: &Source, vehicle: &Vehicle) -> Result<Unit, Mistake> {
     let tonnes = number(&vehicle.mass, 0.1..=1e4, "the mass in tonnes")?;
     let driven = optional(&vehicle.mass_traction, 0.0..=tonnes, "the mass on driven axles")?.unwrap_or(tonnes) * 1e3;
     let mut effort: Vec<(Speed, f64)> = Vec::new();
-    for row in vehicle.tractive_effort.iter().flatten() {
+    let rows = vehicle.tractive_effort.as_deref().unwrap_or_default();
+    at_most(MAX_EFFORT_ROWS, "rows in this table", rows, |row| source.region_of(row))?;
+    for row in rows {
         let (EffortRow::List(kmh, force) | EffortRow::Table { speed: kmh, force }) = row.value;
         if !(0.0..=600.0).contains(&kmh)
             || !(0.0..=1e7).contains(&force)

@@ -1,11 +1,17 @@
 //! The checks that tables of positions need, whichever format they come from.
 
-use crate::input::{Mistake, Region, Spanned, SpannedExt, in_range};
+use crate::input::{Mistake, Region, Spanned, SpannedExt, at_most, in_range};
 use crate::railway::steps::Steps;
 use crate::units::{Metres, Speed};
 
 /// Further than any railway runs.
-const FURTHEST: f64 = 20_000_000.0;
+pub const FURTHEST: f64 = 20_000_000.0;
+
+/// A row every 200 m of the longest line.
+const MAX_ROWS: usize = 100_000;
+
+/// Each is looked for among all the sections.
+pub const MAX_STATIONS: usize = 10_000;
 
 /// A position in metres and a value.
 pub type Row = Spanned<(f64, f64)>;
@@ -34,6 +40,7 @@ fn steps<T: Copy>(
     (start, end): (Metres, Metres),
     value: impl Fn(f64, &Row) -> Result<T, Mistake>,
 ) -> Result<Steps<T>, Mistake> {
+    at_most(MAX_ROWS, "rows in this table", rows.get_ref(), Row::span)?;
     let mut checked: Vec<(Metres, T)> = Vec::new();
     for row in rows.get_ref() {
         let from = position(row.get_ref().0, row.span())?;

@@ -4,7 +4,7 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::rows::{self, Row};
-use crate::input::{InputError, Mistake, Source, Spanned, SpannedExt};
+use crate::input::{InputError, Mistake, Source, Spanned, SpannedExt, at_most};
 use crate::railway::Line;
 use crate::railway::layout::written::main_track;
 use crate::railway::line::Station;
@@ -64,6 +64,7 @@ pub fn read(source: &Source) -> Result<Line, InputError> {
 fn build(source: &Source, track: &Track) -> Result<Line, Mistake> {
     let metres = scale(source, track.stops.unit, LENGTHS)?;
     let stops: Spanned<Vec<&RawValue>> = source.json_piece(track.stops.values)?;
+    at_most(rows::MAX_STATIONS, "stops", stops.get_ref(), |_| stops.span())?;
     let mut stations: Vec<Station> = Vec::new();
     for stop in stops.get_ref() {
         let stop: Spanned<f64> = source.json_piece(stop)?;

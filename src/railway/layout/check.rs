@@ -4,9 +4,15 @@ use std::collections::BTreeMap;
 
 use super::written::{Name, PointsRow, RouteRow, SectionRow, SignalRow, Written};
 use super::{Layout, Lie, Route, Section, SectionId};
-use crate::input::{Mistake, SpannedExt};
+use crate::input::{Mistake, SpannedExt, at_most};
 use crate::railway::SAFETY_MARGIN;
 use crate::units::Metres;
+
+/// Of each table. The plain layout of the longest line has 50,000 blocks.
+const MAX_ROWS: usize = 60_000;
+
+/// Each is looked for among the route's points.
+const MAX_ROUTE_SECTIONS: usize = 1_000;
 
 type Checked<T> = Result<T, Mistake>;
 
@@ -20,6 +26,9 @@ impl<'a> Names<'a> {
     fn new(kind: &'static str, names: impl Iterator<Item = &'a Name>) -> Checked<Self> {
         let mut rows = BTreeMap::new();
         for (index, name) in names.enumerate() {
+            if index == MAX_ROWS {
+                return Err(name.mistake(format!("there are more than the limit of {MAX_ROWS} rows in this table")));
+            }
             if rows.insert(name.get_ref().as_str(), index).is_some() {
                 return Err(name.mistake(format!("the {kind} `{}` is listed twice", name.get_ref())));
             }
@@ -150,6 +159,7 @@ impl<'a> Checker<'a> {
     }
 
     fn route(&self, row: &RouteRow, entry: SectionId, points: Vec<(SectionId, Lie)>, end: Metres) -> Checked<Route> {
+        at_most(MAX_ROUTE_SECTIONS, "sections in this route", &row.sections, Name::span)?;
         let sections: Vec<SectionId> =
             row.sections.iter().map(|name| self.section_names.find(name)).collect::<Checked<_>>()?;
         if let Some(((name, _), _)) =

@@ -47,7 +47,7 @@ impl Layout {
     pub fn section_at(&self, track: &str, position: Metres) -> Option<SectionId> {
         self.sections
             .iter()
-            .position(|section| section.track == track && section.from < position && position <= section.to)
+            .position(|section| section.from < position && position <= section.to && section.track == track)
     }
 }
 
