@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::bus::{Bus, Fate, LinkId, Sent, Wiring};
 use super::frame::{Frame, Packet};
 use super::profile::{Command, Content, Event, Outgoing, Values};
@@ -31,6 +33,8 @@ pub struct BenchEnd {
     levels: Vec<bool>,
     /// The command whose `after` events may fire.
     armed: Option<usize>,
+    /// The names that have come since that command.
+    answered: Vec<usize>,
     /// For each event, the first with its name.
     named: Vec<usize>,
     tampering: Tampering,
@@ -54,6 +58,7 @@ impl BenchEnd {
             demands: Demands::default(),
             levels: profile.events.iter().map(level).collect(),
             armed: None,
+            answered: Vec::new(),
             named: profile.events.iter().map(first_named).collect(),
             tampering: Tampering::new(wiring.routes.len()),
             session: profile.radio.map(Session::new),
@@ -143,6 +148,7 @@ impl BenchEnd {
         let frame = outgoing.shares.map_or(&mut own, |cyclic| &mut self.cyclic[cyclic]);
         fill(&self.bus.wiring, outgoing, frame, (&Signals::default(), values), true)?;
         self.armed = Some(command);
+        self.answered.clear();
         let message = outgoing.message;
         self.tampering.forget_held(self.bus.wiring.link_of(message));
         if twin == Handling::Corrupt {
@@ -155,7 +161,7 @@ impl BenchEnd {
     }
 
     pub fn receive(&mut self, link: LinkId, packet: &Packet, mut visit: impl FnMut(Heard)) {
-        let Self { bus, demands, levels, armed, named, session, .. } = self;
+        let Self { bus, demands, levels, armed, answered, named, session, .. } = self;
         let wiring = Arc::clone(&bus.wiring);
         let profile = &wiring.profile;
         bus.receive(link, packet, |frame, outcome| {
@@ -186,7 +192,7 @@ impl BenchEnd {
             if *demands != before {
                 visit(Heard::Demands(*demands));
             }
-            let mut last_fired = None;
+            let mut fired = SmallVec::<[usize; 4]>::new();
             for (index, event) in profile.events.iter().enumerate().filter(|(_, event)| event.message == message) {
                 if !event
                     .when
@@ -199,10 +205,12 @@ impl BenchEnd {
                 }
                 let holds = event.when.iter().all(|(slot, test)| test.holds(slot, &data));
                 let held = std::mem::replace(&mut levels[index], holds);
-                let fires = holds && !(event.edge && held) && event.after.is_none_or(|command| *armed == Some(command));
-                if fires && last_fired.replace(named[index]) != Some(named[index]) {
-                    *armed = armed.filter(|_| event.after.is_none());
-                    visit(Heard::Event(named[index], event.slots.iter().map(|slot| slot.read(&data)).collect()));
+                let name = named[index];
+                let is_awaited = |command| *armed == Some(command) && !answered.contains(&name);
+                if holds && !(event.edge && held) && event.after.is_none_or(is_awaited) && !fired.contains(&name) {
+                    fired.push(name);
+                    answered.extend(event.after.map(|_| name));
+                    visit(Heard::Event(name, event.slots.iter().map(|slot| slot.read(&data)).collect()));
                 }
             }
         });

@@ -2,15 +2,27 @@
 
 use std::ops::RangeInclusive;
 
-use can_dbc::{ByteOrder, Dbc, DbcError, MultiplexIndicator, SignalExtendedValueType, ValueType};
-use rustc_hash::FxHashMap;
+use can_dbc::{ByteOrder, Dbc, DbcError, ExtendedMultiplex, MultiplexIndicator, SignalExtendedValueType, ValueType};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::frame::{Bytes, Frame, FrameId};
 use super::layout::{Encoding, Layout, Number};
-use crate::input::{InputError, Mistake, Region, Source};
+use crate::input::{InputError, Mistake, Region, Source, at_most};
 
 /// CAN FD stops at 64 bytes, but UDP and serial frames need not.
 pub const MAX_PAYLOAD: usize = 1_024;
+
+/// The parser takes up to 100 bytes of memory for each byte.
+const MAX_DBC_MIB: usize = 8;
+
+/// A whole vehicle's buses have a few thousand.
+const MAX_MESSAGES: usize = 10_000;
+
+/// Of one message, over all its pages. Each may search the others for its multiplexer.
+const MAX_SIGNALS: usize = 2_000;
+
+/// A longer chain of multiplexers can only be a loop.
+const MAX_SWITCH_DEPTH: usize = 64;
 
 /// Where DBC editors park the signals that belong to no message.
 const ORPHANS: &str = "VECTOR__INDEPENDENT_SIG_MSG";
@@ -42,23 +54,11 @@ pub struct Field {
 
 impl Database {
     pub fn load(source: &Source) -> Result<Self, InputError> {
+        source.at_most_mib(MAX_DBC_MIB, "DBC")?;
         // The grammar needs the last line ended.
         let dbc =
             Dbc::try_from(format!("{}\n", source.text()).as_str()).map_err(|error| syntax_error(source, &error))?;
-        let lines = Lines::of(source);
-        let mut messages: Vec<Message> = Vec::new();
-        let mut ids = FxHashMap::default();
-        for declared in dbc.messages.iter().filter(|message| message.name != ORPHANS) {
-            let message = message(&dbc, declared, &lines).map_err(|mistake| source.locate(mistake))?;
-            if let Some(other) = ids.insert(message.id, &declared.name) {
-                let cause = format!("`{other}` and `{}` have the same id", message.name);
-                return Err(source.locate(Mistake::new(lines.find(&message.name, ""), cause)));
-            }
-            messages.push(message);
-        }
-        if messages.is_empty() {
-            return Err(source.locate(Mistake::new(0..0, "this DBC file has no messages (`BO_`)")));
-        }
+        let messages = messages(&dbc, &Lines::of(source)).map_err(|mistake| source.locate(mistake))?;
         Ok(Self { messages })
     }
 
@@ -119,7 +119,42 @@ impl Message {
     }
 }
 
-fn message(dbc: &Dbc, declared: &can_dbc::Message, lines: &Lines) -> Result<Message, Mistake> {
+/// What other statements say of signals, by message id and signal name.
+struct Extras<'a> {
+    types: FxHashMap<(u32, &'a str), &'a SignalExtendedValueType>,
+    switches: FxHashMap<(u32, &'a str), &'a ExtendedMultiplex>,
+}
+
+impl<'a> Extras<'a> {
+    /// Backwards, so that of two statements the first counts.
+    fn of(dbc: &'a Dbc) -> Self {
+        let (types, switches) = (dbc.signal_extended_value_type_list.iter().rev(), dbc.extended_multiplex.iter().rev());
+        Self {
+            types: types.map(|it| ((it.message_id.raw(), &*it.signal_name), &it.signal_extended_value_type)).collect(),
+            switches: switches.map(|it| ((it.message_id.raw(), &*it.signal_name), it)).collect(),
+        }
+    }
+}
+
+fn messages(dbc: &Dbc, lines: &Lines) -> Result<Vec<Message>, Mistake> {
+    at_most(MAX_MESSAGES, "messages", &dbc.messages, |message| lines.find(&message.name, ""))?;
+    let (extras, mut messages) = (Extras::of(dbc), Vec::new());
+    let (mut ids, mut names) = (FxHashMap::default(), FxHashSet::default());
+    for declared in dbc.messages.iter().filter(|message| message.name != ORPHANS) {
+        let (name, region) = (&declared.name, lines.find(&declared.name, ""));
+        if !names.insert(name) {
+            return Err(Mistake::new(region, format!("`{name}` is declared twice")));
+        }
+        let message = message(&extras, declared, lines)?;
+        if let Some(other) = ids.insert(message.id, name) {
+            return Err(Mistake::new(region, format!("`{other}` and `{name}` have the same id")));
+        }
+        messages.push(message);
+    }
+    if messages.is_empty() { Err(Mistake::new(0..0, "this DBC file has no messages (`BO_`)")) } else { Ok(messages) }
+}
+
+fn message(extras: &Extras, declared: &can_dbc::Message, lines: &Lines) -> Result<Message, Mistake> {
     let region = lines.find(&declared.name, "");
     if declared.size > MAX_PAYLOAD as u64 {
         return Err(Mistake::new(
@@ -128,20 +163,22 @@ fn message(dbc: &Dbc, declared: &can_dbc::Message, lines: &Lines) -> Result<Mess
         ));
     }
     // Read again from the text, because the parser cuts a long id to 16 bits when the extended flag is missing.
-    let raw = lines.ids.get(declared.name.as_str()).copied().unwrap_or(declared.id.raw());
+    let raw = lines.ids.get(&(declared.name.as_str(), declared.id.raw() as u16)).copied().unwrap_or(declared.id.raw());
     let number = raw & 0x1FFF_FFFF;
     let id = FrameId { number, extended: raw >> 31 == 1 || number > 0x7FF };
+    at_most(MAX_SIGNALS, "signals in this message", &declared.signals, |it| lines.find(&declared.name, &it.name))?;
     let fields = declared.signals.iter().map(|signal| {
-        field(dbc, declared, signal).map_err(|cause| {
+        field(extras, declared, signal).map_err(|cause| {
             Mistake::new(lines.find(&declared.name, &signal.name), format!("`{}` {cause}", signal.name))
         })
     });
     let fields: Vec<Field> = fields.collect::<Result<_, _>>()?;
+    let mut names = FxHashSet::default();
     for (index, field) in fields.iter().enumerate() {
         let chain = std::iter::successors(Some(index), |&field| fields[field].switch.as_ref().map(|switch| switch.0));
         let cause = match chain.take(MAX_SWITCH_DEPTH + 1).count() > MAX_SWITCH_DEPTH {
             true => "is multiplexed by itself",
-            false if fields[..index].iter().any(|other| other.name == field.name) => "is declared twice",
+            false if !names.insert(&field.name) => "is declared twice",
             false => continue,
         };
         return Err(Mistake::new(lines.find(&declared.name, &field.name), format!("`{}` {cause}", field.name)));
@@ -151,14 +188,10 @@ fn message(dbc: &Dbc, declared: &can_dbc::Message, lines: &Lines) -> Result<Mess
     Ok(Message { id, name: declared.name.clone(), size: declared.size as usize, fields, nodes })
 }
 
-/// A longer chain of multiplexers can only be a loop.
-const MAX_SWITCH_DEPTH: usize = 64;
-
-fn field(dbc: &Dbc, message: &can_dbc::Message, signal: &can_dbc::Signal) -> Result<Field, String> {
-    let mut types = dbc.signal_extended_value_type_list.iter();
-    let float_bits = match types.find(|entry| entry.message_id == message.id && entry.signal_name == signal.name) {
-        Some(entry) if entry.signal_extended_value_type == SignalExtendedValueType::IEEEfloat32Bit => Some(32),
-        Some(entry) if entry.signal_extended_value_type == SignalExtendedValueType::IEEEdouble64bit => Some(64),
+fn field(extras: &Extras, message: &can_dbc::Message, signal: &can_dbc::Signal) -> Result<Field, String> {
+    let float_bits = match extras.types.get(&(message.id.raw(), signal.name.as_str())) {
+        Some(SignalExtendedValueType::IEEEfloat32Bit) => Some(32),
+        Some(SignalExtendedValueType::IEEEdouble64bit) => Some(64),
         _ => None,
     };
     if !(1..=64).contains(&signal.size) || float_bits.is_some_and(|bits| bits != signal.size) {
@@ -186,17 +219,16 @@ fn field(dbc: &Dbc, message: &can_dbc::Message, signal: &can_dbc::Signal) -> Res
         name: signal.name.clone(),
         layout,
         unit: signal.unit.trim().to_owned(),
-        switch: switch(dbc, message, signal)?,
+        switch: switch(extras, message, signal)?,
     })
 }
 
 type Switch = Option<(usize, Vec<RangeInclusive<u64>>)>;
 
-fn switch(dbc: &Dbc, message: &can_dbc::Message, signal: &can_dbc::Signal) -> Result<Switch, String> {
+fn switch(extras: &Extras, message: &can_dbc::Message, signal: &can_dbc::Signal) -> Result<Switch, String> {
     use MultiplexIndicator::*;
     let mut signals = message.signals.iter();
-    let extended =
-        dbc.extended_multiplex.iter().find(|entry| entry.message_id == message.id && entry.signal_name == signal.name);
+    let extended = extras.switches.get(&(message.id.raw(), signal.name.as_str()));
     let (multiplexer, ranges) = match (extended, signal.multiplexer_indicator) {
         (Some(entry), _) => (
             signals.position(|other| other.name == entry.multiplexor_signal_name),
@@ -222,7 +254,8 @@ fn syntax_error(source: &Source, error: &DbcError) -> InputError {
 /// Where messages and signals are declared, which the parser does not keep.
 struct Lines<'a> {
     regions: FxHashMap<(&'a str, &'a str), Region>,
-    ids: FxHashMap<&'a str, u32>,
+    /// By name and by the bits that the parser keeps, so that a line inside a comment changes no id.
+    ids: FxHashMap<(&'a str, u16), u32>,
 }
 
 impl<'a> Lines<'a> {
@@ -235,7 +268,7 @@ impl<'a> Lines<'a> {
             match (words.next(), words.next(), words.next()) {
                 (Some("BO_"), Some(id), Some(name)) => {
                     message = name;
-                    lines.ids.extend(id.parse().ok().map(|id: u32| (name, id)));
+                    lines.ids.extend(id.parse().ok().map(|id: u32| ((name, id as u16), id)));
                     lines.regions.insert((name, ""), region);
                 }
                 (Some("SG_"), Some(name), _) => drop(lines.regions.insert((message, name), region)),

@@ -6,7 +6,10 @@ use super::checksum::{Checksum, Parameters};
 use super::dbc::MAX_PAYLOAD;
 use super::frame::{Bytes, Frame};
 use super::framing::Framing;
-use crate::input::{Mistake, Shorthand, Spanned, SpannedExt};
+use crate::input::{Mistake, Shorthand, Spanned, SpannedExt, at_most};
+
+/// Of the header's fields, and of the bytes of the sync word and the trailer. The largest envelope must fit a stream's buffer.
+const MAX_PARTS: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -91,6 +94,7 @@ pub enum Unopened {
 
 impl Envelope {
     pub fn new(table: &EnvelopeTable) -> Result<Self, Mistake> {
+        at_most(MAX_PARTS, "fields in the header", &table.header, Spanned::span)?;
         let mut header: Vec<HeaderField> = Vec::new();
         for written in &table.header {
             let field = *written.get_ref();
@@ -223,6 +227,7 @@ fn largest(bytes: usize) -> u64 {
 
 fn hex_bytes(text: Option<&Spanned<String>>) -> Result<Vec<u8>, Mistake> {
     let Some(text) = text else { return Ok(Vec::new()) };
-    hex::decode(text.get_ref().replace("0x", "").replace(' ', ""))
-        .map_err(|_| text.mistake("expected bytes in hexadecimal, such as \"EB 90\""))
+    let bytes = hex::decode(text.get_ref().replace("0x", "").replace(' ', ""))
+        .map_err(|_| text.mistake("expected bytes in hexadecimal, such as \"EB 90\""))?;
+    at_most(MAX_PARTS, "bytes", &bytes, |_| text.span()).map(|()| bytes)
 }

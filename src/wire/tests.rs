@@ -176,6 +176,48 @@ fn cyclic_status_gives_events_by_value_and_by_edge() {
 }
 
 #[test]
+fn each_name_comes_once_after_a_command_and_once_in_a_frame() {
+    let more = r#"{ name = "flat-out", message = "Up", when = { Lever = 100 }, after = "go" },
+        { name = "tripped", message = "Up", when = { Lever = -100 } },
+        { name = "braking", message = "Up", when = { Lever = -100 } },
+        { name = "tripped", message"#;
+    let (mut bench, _) =
+        ends(&VENDOR.replace("{ name = \"tripped\", message", more), VENDOR_DBC, Medium::Can { fd: false });
+    let mut names = |orders: bool, frame: &str| {
+        if orders {
+            command(&mut bench, 0);
+        }
+        events(&mut bench, frame).into_iter().map(|(name, _)| name).collect::<Vec<_>>()
+    };
+    assert_eq!([names(true, "002#003201"), names(false, "002#006401")], [[0], [1]]);
+    assert_eq!([names(false, "002#006401"), names(true, "002#006401")], [vec![], vec![0, 1]]);
+    assert_eq!(names(false, "002#009C00"), [2, 3]);
+}
+
+#[test]
+fn a_line_inside_a_comment_changes_no_id() {
+    let dbc = format!("{VENDOR_DBC}\nCM_ BO_ 2 \"Until version 3:\nBO_ 7 Up: 3 B\n\";");
+    assert_eq!(Database::load(&Source::from_text("p.dbc", &dbc)).unwrap().messages[1].id.number, 2);
+}
+
+#[test]
+fn a_damaged_frame_on_a_stream_hides_no_later_one() {
+    for framing in ["sync", "cobs", "slip"] {
+        let (mut bench, mut device) = ends(&format!("{PROFILE}framing = \"{framing}\""), DBC, Medium::Stream);
+        let (mut random, mut corrupt) = (ChaCha8Rng::seed_from_u64(3), 0);
+        for _ in 0..2_000 {
+            let mut damaged = bytes(&device.send_event(4, |_| 1.0));
+            let at = random.random_range(1..damaged.len() - 1);
+            damaged.splice(at..=at, (0..random.random_range(2..40)).map(|_| random.random::<u8>()).collect::<Vec<_>>());
+            corrupt += usize::from(fates(&mut bench, &packet(&damaged)).contains(&Fate::Corrupt));
+            let sound = device.send_event(0, |_| 0.0).packet;
+            assert_eq!(fates(&mut bench, &sound).last(), Some(&Fate::Accepted), "{framing}");
+        }
+        assert!(corrupt > 1_500, "{framing}: {corrupt}");
+    }
+}
+
+#[test]
 fn a_command_stays_in_its_cyclic_frame_under_a_counter_and_a_crc() {
     let (mut bench, mut device) = ends(VENDOR, VENDOR_DBC, Medium::Can { fd: false });
     let (mut signals, mut sent, mut told) = (Signals::default(), vec![command(&mut bench, 0)], Vec::new());
@@ -214,6 +256,25 @@ fn mistakes_in_a_profile_or_its_dbc_name_their_line() {
         (VENDOR.replace("Order = 9", "Order = 256"), VENDOR_DBC.to_owned(), "p.toml:4:", "does not fit"),
         (VENDOR.replace("after = \"go\"", "after = \"og\""), VENDOR_DBC.to_owned(), "p.toml:7:", "no command `og`"),
         (VENDOR.replace("edge =", "egde ="), VENDOR_DBC.to_owned(), "p.toml:8:", "unknown key `egde`"),
+        (
+            VENDOR.replace("above = 0", "above = 5, below = 1"),
+            VENDOR_DBC.to_owned(),
+            "p.toml:7:",
+            "no value is above 5",
+        ),
+        (
+            VENDOR.replace("checks = [", "checks = [{ message = 'Down', counter = 'Count' }, "),
+            VENDOR_DBC.to_owned(),
+            "p.toml:11:",
+            "twice",
+        ),
+        (
+            VENDOR.replace("Order = 9", "Order = 0x1122334455667788"),
+            VENDOR_DBC.replace("23|8@0", "7|64@0"),
+            "p.toml:4:",
+            "last digits",
+        ),
+        (VENDOR.to_owned(), VENDOR_DBC.replace("Up:", "Down:"), "p.dbc:6:", "declared twice"),
         (VENDOR.replace("SAE-", ""), VENDOR_DBC.to_owned(), "p.toml:11:", "unknown CRC"),
         (VENDOR.replace(", full = 100", ""), VENDOR_DBC.to_owned(), "p.toml:13:", "`full` or `equals`"),
         (VENDOR.to_owned(), VENDOR_DBC.replacen("km/h", "knots", 1), "p.toml:3:", "\"knots\""),

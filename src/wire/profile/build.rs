@@ -1,19 +1,27 @@
 //! Checks a written profile against its DBC file.
 
 use super::file::{Between, CheckTable, Contents, ControlTable, EventTable, Name, ProfileFile, Scaled};
-use super::{Check, Command, Content, Control, Event, Outgoing, Profile, Reading, Slot, Test, units};
-use crate::input::{Mistake, Region, Shorthand, Source, Spanned, SpannedExt};
+use super::{Check, Command, Content, Control, Event, LARGEST_EXACT, Outgoing, Profile, Reading, Slot, Test, units};
+use crate::input::{Mistake, Region, Shorthand, Source, Spanned, SpannedExt, at_most};
 use crate::wire::checksum::Checksum;
 use crate::wire::dbc::Database;
 use crate::wire::envelope::Envelope;
 use crate::wire::etcs::MESSAGES;
-use crate::wire::layout::Number;
+use crate::wire::layout::{Encoding, Number};
 use crate::wire::radio;
 use crate::wire::signals::Signal;
+
+/// Of each list. Entries are compared in pairs, and events are tried on every frame.
+const MAX_ENTRIES: usize = 1_000;
 
 type Built<T> = Result<T, Mistake>;
 
 pub fn profile(source: &Source, file: &ProfileFile, mut database: Database) -> Built<Profile> {
+    at_most(MAX_ENTRIES, "cyclic frames", &file.cyclic, |table| table.message.span())?;
+    at_most(MAX_ENTRIES, "frames in the safe state", &file.safe_state, |table| table.message.span())?;
+    at_most(MAX_ENTRIES, "commands", &file.commands, |table| table.name.span())?;
+    at_most(MAX_ENTRIES, "events", &file.events, |table| table.name.span())?;
+    at_most(MAX_ENTRIES, "checks", &file.checks, |table| table.message.span())?;
     let radio = file.etcs.as_ref().map(|table| radio::carriers(table, &mut database)).transpose()?;
     let mut profile = Profile {
         source: source.clone(),
@@ -61,6 +69,12 @@ pub fn profile(source: &Source, file: &ProfileFile, mut database: Database) -> B
     }
     for table in &file.checks {
         let message = profile.message(table.message.get_ref(), table.message.span())?;
+        if profile.checks[message].counter.is_some() || profile.checks[message].crc.is_some() {
+            return Err(table
+                .message
+                .mistake("this message is listed twice")
+                .hint("give its counter and CRC in one entry"));
+        }
         profile.checks[message] = profile.check(message, table)?;
     }
     Ok(profile)
@@ -229,7 +243,9 @@ impl Test {
         match *written.get_ref() {
             Shorthand::Number(number) => raw(number).map(Self::Raw),
             Shorthand::Table(Between { above, below }) if above.or(below).is_some() => {
-                Ok(Self::Between(above.unwrap_or(f64::NEG_INFINITY), below.unwrap_or(f64::INFINITY)))
+                let (above, below) = (above.unwrap_or(f64::NEG_INFINITY), below.unwrap_or(f64::INFINITY));
+                let test = (above < below).then_some(Self::Between(above, below));
+                test.ok_or_else(|| written.mistake(format!("no value is above {above} and below {below}")))
             }
             _ => Err(written.mistake("expected a number, or a table with `above` or `below`")),
         }
@@ -237,6 +253,9 @@ impl Test {
 }
 
 fn raw(slot: &Slot, number: f64, written: &impl SpannedExt) -> Built<u64> {
+    if slot.layout.encoding != Encoding::Float && number.abs() > LARGEST_EXACT as f64 {
+        return Err(written.mistake(format!("a number above the limit of {LARGEST_EXACT} would lose its last digits")));
+    }
     slot.layout.raw(Number::Float(number)).ok_or_else(|| written.mistake(format!("{number} does not fit this signal")))
 }
 

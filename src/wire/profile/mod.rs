@@ -17,6 +17,9 @@ use super::radio::{Pattern, Peer, Radio, Template};
 use super::signals::Signal;
 use crate::input::{InputError, Source, Spanned};
 
+/// A profile's numbers are floats, which hold no more exactly.
+pub(super) const LARGEST_EXACT: u64 = (1 << 53) - 1;
+
 /// The values that travel with one command or event, in SI units.
 pub type Values = SmallVec<[f64; 6]>;
 

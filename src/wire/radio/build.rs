@@ -7,7 +7,7 @@ use crate::input::{Mistake, Shorthand, Spanned, SpannedExt};
 use crate::wire::dbc::{Database, Message};
 use crate::wire::etcs::{Codec, MESSAGES, MessageKind, Path};
 use crate::wire::frame::FrameId;
-use crate::wire::profile::{CommandTable, EventTable, Test, name_and_scale};
+use crate::wire::profile::{CommandTable, EventTable, LARGEST_EXACT, Test, name_and_scale};
 
 const LARGEST_COUNTRY: u32 = 1_023;
 
@@ -169,9 +169,7 @@ fn kind_named(name: &str) -> Option<&'static MessageKind> {
 }
 
 fn raw(number: f64, largest: u64, written: &impl SpannedExt) -> Result<u64, Mistake> {
-    /// A profile's numbers are floats, which hold no more exactly.
-    const EXACT: u64 = (1 << 53) - 1;
-    let largest = largest.min(EXACT);
+    let largest = largest.min(LARGEST_EXACT);
     let fits = number.fract() == 0.0 && (0.0..=largest as f64).contains(&number);
     fits.then_some(number as u64).ok_or_else(|| written.mistake(format!("expected a whole number from 0 to {largest}")))
 }
