@@ -31,20 +31,24 @@ impl Source {
             return Err(Mistake::new(at..at, format!("there are more than the limit of {MAX_LINES} lines")));
         }
         for separator in [b',', b';', b'\t', b'|'] {
-            let reader = ReaderBuilder::new()
+            let mut reader = ReaderBuilder::new()
                 .delimiter(separator)
                 .has_headers(false)
                 .flexible(true)
                 .from_reader(self.text().as_bytes());
             // The text is valid and rows may differ in length, so reading cannot fail.
-            let mut records = reader.into_records().flatten();
+            let mut read = |record: &mut StringRecord| reader.read_record(record).unwrap_or(false);
+            // Both are used over and over: the reader's own iterator copies its widest row for every row.
+            let (mut header, mut record) = (StringRecord::new(), StringRecord::new());
             let is_header = |record: &StringRecord| columns.iter().all(|name| places(record, name).next().is_some());
-            let Some(header) = records.find(is_header) else { continue };
+            if !std::iter::from_fn(|| read(&mut header).then(|| is_header(&header))).any(|is_found| is_found) {
+                continue;
+            }
             if let Some(twice) = columns.iter().find(|name| places(&header, name).count() > 1) {
                 return Err(Mistake::new(self.cell(&header, 0).span(), format!("two columns are named `{twice}`")));
             }
             let (order, mut rows) = (columns.map(|name| places(&header, name).next().unwrap_or_default()), Vec::new());
-            for record in records {
+            while read(&mut record) {
                 self.check_quotes(&record, separator, N)?;
                 if self.is_data(&record, &header)? {
                     rows.push(order.map(|place| self.cell(&record, place)));

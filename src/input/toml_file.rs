@@ -10,7 +10,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::{InputError, Mistake, Source};
 
-/// The parser takes up to 100 bytes of memory for each byte.
+/// The parser takes up to 100 bytes of memory for each byte. Generated suites have tens of kilobytes.
 const MAX_TOML_MIB: usize = 8;
 
 /// Each `{`, `[` or `.` may open a table, which takes a kilobyte.

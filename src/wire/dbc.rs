@@ -12,7 +12,7 @@ use crate::input::{InputError, Mistake, Region, Source, at_most};
 /// CAN FD stops at 64 bytes, but UDP and serial frames need not.
 pub const MAX_PAYLOAD: usize = 1_024;
 
-/// The parser takes up to 100 bytes of memory for each byte.
+/// The parser takes over 100 bytes of memory for each byte.
 const MAX_DBC_MIB: usize = 8;
 
 /// A whole vehicle's buses have a few thousand.
