@@ -2,7 +2,8 @@
 //!
 //! `FUZZ_ROUNDS` asks for more of them, `FUZZ_SEED` for others, and `FUZZ_BINARY` for another build.
 
-use std::process::{Command, Stdio};
+use std::fs::File;
+use std::process::Command;
 use std::{env, fs};
 
 use rand::seq::IndexedRandom;
@@ -66,11 +67,14 @@ steps = [{ after = "1s", send = "Depart", within = "2s" }, { fault = { kind = "d
 
 const QUERIES: &str = "A[] forall (i : int[0, 3]) speed + i <= 9 imply t < 5 /* a */\nsup{Train.Running}: t, speed\nmoving --> not deadlock\n";
 
-const JSON_LINE: &str = r#"{"stops": {"unit": "m", "values": [0, 900, 2000]}, "gradients": {"units": {"position": "m", "slope": "permil"},
+pub const JSON_LINE: &str = r#"{"stops": {"unit": "m", "values": [0, 900, 2000]}, "gradients": {"units": {"position": "m", "slope": "permil"},
 "values": [[0, 2], [500, -3]]}, "speed limits": {"units": {"position": "m", "velocity": "km/h"}, "values": [[0, 70], [800, 40]]}}"#;
 
-const TRACE: &str = "input Depart(), Query(); output Departed(), Report(told_speed); precision 1000; timeout 900;
-delay [200.0,300.0]; input Depart()[0.0,50.0]; delay 20; output Departed(); delay @800.0, *;";
+const YAML_LINE: &str = "schema_version: '2024.07'\npaths:\n  - characteristic_sections:\n    - [0, 72, 0]
+    - {position: 1000, resistance: -2}\n    - {position: 2000}\n";
+
+const TRACE: &str = "input ask(question); output answer(result); precision 1000; timeout 150;
+input ask()[0.0,110.0]; delay [30.0,40.0]; delay 20; output answer(6); delay @140.0, *;";
 
 fn damaged(text: &str, random: &mut ChaCha8Rng) -> String {
     let is_word = |c: char| c.is_alphanumeric() || c == '.' || c == '_';
@@ -95,13 +99,16 @@ fn damaged(text: &str, random: &mut ChaCha8Rng) -> String {
     tokens.concat()
 }
 
-/// Each sample, and the command that reads it, where `{}` is a damaged copy beside it.
+/// Each sample, and the command that reads it, where `{}` is a damaged copy beside it. That is its standard input too.
 fn samples(lab: &Lab) -> Vec<(String, String)> {
     let written = [
         ("s.toml", SUITE),
         ("q.q", QUERIES),
         ("l.json", JSON_LINE),
+        ("l.yaml", YAML_LINE),
+        ("c.json", include_str!("../fixtures/format-1/campaign.json")),
         ("t.trn", TRACE),
+        ("doubler.xml", crate::tron_trace::DOUBLER),
         ("t.yaml", crate::three_trains::STOCK),
     ];
     written.iter().for_each(|(name, text)| lab.write(name, text));
@@ -111,7 +118,9 @@ fn samples(lab: &Lab) -> Vec<(String, String)> {
         ("q.q".to_owned(), "verify single-train {} --time-limit 1ms".to_owned()),
         ("l.json".to_owned(), format!("run three-trains {brief} --line {{}}")),
         ("t.yaml".to_owned(), format!("run single-train {brief} --train {{}}")),
-        ("t.trn".to_owned(), "tron models/single-train.xml -- -m {}".to_owned()),
+        ("l.yaml".to_owned(), "simulate --line {}".to_owned()),
+        ("c.json".to_owned(), "merge {}".to_owned()),
+        ("t.trn".to_owned(), "tron -X 1 -Q log -I TraceAdapter doubler.xml -- -t".to_owned()),
     ];
     let readers = [
         ("lines", format!("run three-trains {brief} --line {{}}")),
@@ -139,14 +148,22 @@ fn no_damaged_file_crashes_its_reader() {
     let binary = env::var("FUZZ_BINARY").unwrap_or_else(|_| env!("CARGO_BIN_EXE_railbench").to_owned());
     let (lab, mut random) = (Lab::with_files(), ChaCha8Rng::seed_from_u64(setting("FUZZ_SEED", 1)));
     let (samples, mut codes, mut crashes) = (samples(&lab), [0; 4], Vec::new());
+    let read = |command: &str, file: &str| {
+        let mut reader = Command::new(&binary);
+        reader.args(command.replace("{}", file).split(' ')).current_dir(lab.path(""));
+        reader.stdin(File::open(lab.path(file)).unwrap()).output().unwrap()
+    };
+    // A command that refuses every file would test nothing. Another test checks the built-in files.
+    for (sample, command) in samples.iter().filter(|(sample, _)| !sample.contains('/')) {
+        let done = read(command, sample);
+        assert_ne!(done.status.code(), Some(2), "{sample}: {}", String::from_utf8_lossy(&done.stderr));
+    }
     for _ in 0..setting("FUZZ_ROUNDS", 1) * COPIES {
         for (sample, command) in &samples {
             let (stem, extension) = sample.rsplit_once('.').unwrap();
             let (copy, text) = (format!("{stem}-damaged.{extension}"), damaged(&lab.read(sample), &mut random));
             lab.write(&copy, &text);
-            let mut reader = Command::new(&binary);
-            reader.args(command.replace("{}", &copy).split(' ')).current_dir(lab.path("")).stdin(Stdio::null());
-            let done = reader.output().unwrap();
+            let done = read(command, &copy);
             match done.status.code() {
                 Some(code @ 0..=3) if !done.stderr.windows(8).any(|word| word == b"panicked") => {
                     codes[code as usize] += 1
