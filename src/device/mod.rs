@@ -1,5 +1,6 @@
 //! Reference devices, and their mutants. They see the railway only through the wire, as a real device does.
 
+mod agenda;
 mod etcs_l3;
 mod mutant;
 mod rbc;
@@ -29,6 +30,14 @@ pub struct Configuration {
     pub setting: Option<Arc<Setting>>,
     /// How long the specification gives it to answer. Only the late mutants need it.
     pub answer_time: Option<Span>,
+}
+
+impl Configuration {
+    /// The profile's event of this name.
+    fn event(&self, name: &str) -> Result<usize, String> {
+        let found = self.wiring.profile.events.iter().position(|event| event.name == name);
+        found.ok_or_else(|| format!("this reference device needs an event named `{name}` in the profile"))
+    }
 }
 
 /// Why there is no device.

@@ -1,6 +1,17 @@
 //! Faults that a reference device can be given, to see whether a test finds them.
 
 use super::Refusal;
+use crate::units::Span;
+
+/// How far outside a time limit the timing mutants are.
+pub const OVERDUE: Span = Span::from_millis(10);
+
+/// How long a device takes to answer, if `name` is `late=D`. Every device has that mutant.
+pub fn late_answer(name: &str, answer_time: Option<Span>) -> Result<Option<Span>, Refusal> {
+    let Some(delay) = name.strip_prefix("late=") else { return Ok(None) };
+    let unnamed = || Refusal::BadMutant("`late` needs the scenario to name its `deadline` under [device]".to_owned());
+    Ok(Some(answer_time.ok_or_else(unnamed)? + delay.parse().map_err(Refusal::BadMutant)?))
+}
 
 #[derive(Clone, Debug)]
 pub struct Listing {
@@ -25,18 +36,21 @@ impl<L: Clone + PartialEq> Mutants<L> {
     }
 
     /// A change that makes no difference is left out. One that gives an earlier mutant is another name for that.
-    pub fn add(&mut self, name: impl Into<String>, change: impl FnOnce(&mut L)) -> &mut Self {
+    pub fn add(&mut self, name: impl Into<String>, change: impl FnOnce(&mut L)) {
+        self.add_with_equivalence(name, None, change);
+    }
+
+    pub fn add_with_equivalence(
+        &mut self,
+        name: impl Into<String>,
+        equivalence: Option<&'static str>,
+        change: impl FnOnce(&mut L),
+    ) {
         let mut logic = self.sound.clone();
         change(&mut logic);
         if logic != self.sound {
-            self.all.push((Listing { name: name.into(), operator: self.operator, equivalence: None }, logic));
+            self.all.push((Listing { name: name.into(), operator: self.operator, equivalence }, logic));
         }
-        self
-    }
-
-    /// Says so of the last one added.
-    pub fn is_equivalent(&mut self, because: &'static str) {
-        self.all.last_mut().into_iter().for_each(|(listing, _)| listing.equivalence = Some(because));
     }
 
     /// No two of them are the same.

@@ -58,6 +58,8 @@ fn online_the_sound_unit_passes_and_a_fault_that_no_suite_reaches_is_found() {
     let run = |rest: &str| lab.run(&format!("run satzb --seed 1 --duration 300s {rest}"));
     run("").expect("pass", &[]);
     run("--mutant heeds-mt4-unasked").expect("fail", &[]);
+    run("--mutant late=0ms").expect("pass", &[]);
+    run("--mutant late=1ms").expect("fail", &["S1"]);
 }
 
 #[test]

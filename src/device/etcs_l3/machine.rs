@@ -31,8 +31,8 @@ impl Data {
     }
 }
 
-/// A message, its values, and when it is to go.
-pub type Answer = (Time, Message, Data);
+/// When a message is to go, and the message with its values.
+type Answer = (Time, (Message, Data));
 
 pub struct Machine {
     state: State,
@@ -101,6 +101,6 @@ impl Machine {
         if let Some((name, error)) = logic.error {
             *told.value(name)? += error;
         }
-        Some((now + rule.answer_delay, rule.answer?, told))
+        Some((now + rule.answer_delay, (rule.answer?, told)))
     }
 }

@@ -8,14 +8,12 @@ mod parties;
 use std::sync::Arc;
 
 use self::logic::{Logic, Message};
-use self::machine::{Answer, Data, Machine};
+use self::machine::{Data, Machine};
+use super::agenda::Agenda;
 use super::{Configuration, Device, Listing, Refusal};
 use crate::railway::TICK;
-use crate::units::{Span, Time};
+use crate::units::Time;
 use crate::wire::{DeviceEnd, LinkId, Packet, Sent, Told, Wiring};
-
-/// Answers that may wait at once. Only a mutant makes them wait.
-const MAX_WAITING: usize = 1_024;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Party {
@@ -37,30 +35,18 @@ impl Party {
     }
 
     pub fn device(self, configuration: &Configuration, mutant: Option<&str>) -> Result<Unit, Refusal> {
-        let (Configuration { wiring, answer_time, .. }, mut logic) = (configuration, self.logic());
-        match mutant {
-            Some(name) if let Some(delay) = name.strip_prefix("late=") => {
-                let unnamed = "`late` needs the scenario to name its `deadline` under [device]";
-                let deadline = answer_time.ok_or_else(|| Refusal::BadMutant(unnamed.to_owned()))?;
-                mutants::delay_answers(&mut logic, None, deadline + delay.parse::<Span>().map_err(Refusal::BadMutant)?);
-            }
-            Some(name) => logic = mutants::all(self, *answer_time).take(name)?,
-            None => {}
-        }
-        let event = |name: &str| {
-            let found = wiring.profile.events.iter().position(|event| event.name == name);
-            found.ok_or_else(|| format!("this reference device needs an event named `{name}` in the profile"))
-        };
-        let events = logic.outputs.iter().map(|&output| Ok((output, event(&output.to_string())?)));
+        let Configuration { wiring, answer_time, .. } = configuration;
+        let logic = mutant.map_or_else(|| Ok(self.logic()), |name| mutants::named(name, self, *answer_time))?;
+        let events = logic.outputs.iter().map(|&output| Ok((output, configuration.event(&output.to_string())?)));
         let input = |name: &str| logic.inputs.iter().find(|input| input.0.to_string() == name).map(|input| input.1);
         Ok(Unit {
             events: events.collect::<Result<_, String>>()?,
-            alive: event("alive")?,
+            alive: configuration.event("alive")?,
             commands: wiring.profile.commands.iter().map(|command| input(&command.name)).collect(),
             wire: DeviceEnd::new(Arc::clone(wiring)),
             wiring: Arc::clone(wiring),
             machine: None,
-            waiting: Vec::new(),
+            waiting: Agenda::new(),
             next_call: Time::ZERO,
             logic,
         })
@@ -79,15 +65,14 @@ pub struct Unit {
     /// The profile's event for each output, and for a sign of life.
     events: Vec<(Message, usize)>,
     alive: usize,
-    waiting: Vec<Answer>,
+    waiting: Agenda<(Message, Data)>,
     /// When it makes itself known, unless the bench has spoken by then.
     next_call: Time,
 }
 
 impl Unit {
     fn send_due(&mut self, now: Time, out: &mut Vec<Sent>) {
-        self.waiting.truncate(MAX_WAITING);
-        for (_, output, data) in self.waiting.extract_if(.., |answer| answer.0 <= now) {
+        while let Some((output, data)) = self.waiting.take_due(now) {
             let value = |name: &str| { data }.value(name).map_or(0.0, |value| *value);
             out.extend(self.events.iter().find(|it| it.0 == output).map(|it| self.wire.send_event(it.1, value)));
         }
@@ -100,7 +85,7 @@ impl Device for Unit {
         self.wire.receive(link, packet, &mut told);
         self.next_call = now + TICK * 2;
         if self.wire.in_safe_state() {
-            (self.machine, self.waiting) = (None, Vec::new());
+            (self.machine, self.waiting) = (None, Agenda::new());
             return out.push(self.wire.send_event(self.alive, |_| 0.0));
         }
         let machine = self.machine.get_or_insert_with(|| Machine::new(&self.logic, now));
@@ -110,8 +95,11 @@ impl Device for Unit {
             for (name, value) in self.wiring.profile.commands[index].values.iter().zip(values) {
                 given.value(name).into_iter().for_each(|own| *own = value);
             }
-            self.waiting
-                .extend(self.commands[index].and_then(|input| machine.receive(&self.logic, now, input, &given)));
+            if let Some((due, answer)) =
+                self.commands[index].and_then(|input| machine.receive(&self.logic, now, input, &given))
+            {
+                self.waiting.add(due, answer);
+            }
         }
         self.send_due(now, out);
     }
@@ -119,8 +107,9 @@ impl Device for Unit {
     fn wake(&mut self, now: Time, out: &mut Vec<Sent>) {
         if let Some(machine) = &mut self.machine
             && let Some((_, rule)) = machine.timeout(&self.logic).filter(|(due, _)| *due <= now)
+            && let Some((due, answer)) = machine.take(&self.logic, now, rule, &Data::default())
         {
-            self.waiting.extend(machine.take(&self.logic, now, rule, &Data::default()));
+            self.waiting.add(due, answer);
         }
         self.send_due(now, out);
         if now >= self.next_call {
@@ -132,6 +121,6 @@ impl Device for Unit {
 
     fn deadline(&self) -> Time {
         let timeout = self.machine.as_ref().and_then(|machine| machine.timeout(&self.logic)).map(|(due, _)| due);
-        self.waiting.iter().map(|answer| answer.0).chain(timeout).fold(self.next_call, Time::min)
+        timeout.unwrap_or(Time::NEVER).min(self.waiting.deadline()).min(self.next_call)
     }
 }

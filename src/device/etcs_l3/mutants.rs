@@ -2,11 +2,9 @@
 
 use super::Party;
 use super::logic::{Guard, Logic, Message, Rule, State, Trigger, Update};
-use crate::device::mutant::Mutants;
+use crate::device::Refusal;
+use crate::device::mutant::{Mutants, OVERDUE, late_answer};
 use crate::units::Span;
-
-/// How far outside what the specification allows the timing mutants are.
-const OVERDUE: Span = Span::from_millis(10);
 
 /// The specification's tolerance on a silence, either way.
 const SLACK: Span = Span::from_millis(100);
@@ -28,8 +26,15 @@ pub fn all(party: Party, answer_time: Option<Span>) -> All {
     all
 }
 
+pub fn named(name: &str, party: Party, answer_time: Option<Span>) -> Result<Logic, Refusal> {
+    let Some(delay) = late_answer(name, answer_time)? else { return all(party, answer_time).take(name) };
+    let mut logic = party.logic();
+    delay_answers(&mut logic, None, delay);
+    Ok(logic)
+}
+
 /// Answers every input, or only one, after `delay`.
-pub fn delay_answers(logic: &mut Logic, only: Option<Message>, delay: Span) {
+fn delay_answers(logic: &mut Logic, only: Option<Message>, delay: Span) {
     let is_meant =
         |rule: &&mut Rule| matches!(rule.trigger, Trigger::Input(input, _) if only.is_none_or(|it| it == input));
     logic.rules.iter_mut().filter(is_meant).for_each(|rule| rule.answer_delay = delay);
@@ -76,10 +81,9 @@ fn misread_inputs(all: &mut All, sound: &Logic) {
     all.operator = "misread-input";
     for (index, &(sent, _)) in sound.inputs.iter().enumerate() {
         for &(taken, _) in sound.inputs.iter().filter(|other| other.0 != sent) {
-            all.add(format!("takes-{sent}-for-{taken}"), |it| it.inputs[index].1 = taken);
-            if [sent, taken].iter().all(|input| matches!(input, Message::Stop | Message::Alarm)) {
-                all.is_equivalent("an alarm and the order to stop have the same effect in every state");
-            }
+            let are_alike = [sent, taken].iter().all(|input| matches!(input, Message::Stop | Message::Alarm));
+            let equivalence = are_alike.then_some("an alarm and the order to stop have the same effect in every state");
+            all.add_with_equivalence(format!("takes-{sent}-for-{taken}"), equivalence, |it| it.inputs[index].1 = taken);
         }
     }
 }
@@ -122,10 +126,11 @@ fn updates(all: &mut All, sound: &Logic, party: Party) {
     });
     match party {
         Party::Train => {
-            all.add("changes-speed-at-once", |it| it.speed_step *= 3.0).add("runs-too-far", |it| it.step_time *= 2.0)
+            all.add("changes-speed-at-once", |it| it.speed_step *= 3.0);
+            all.add("runs-too-far", |it| it.step_time *= 2.0);
         }
         Party::Rbc => all.add("never-forgives-an-overspeed", |it| it.forgives = false),
-    };
+    }
 }
 
 fn timing(all: &mut All, sound: &Logic, answer_time: Option<Span>) {

@@ -6,19 +6,16 @@ mod logic;
 mod mutants;
 mod track;
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
 use self::compose::Composer;
 use self::handover::{Handover, Order, Plan};
 use self::logic::{Flaw, Logic, Say};
 use self::track::{Restriction, Route, value};
+use super::agenda::Agenda;
 use super::{Configuration, Device, Listing, Refusal};
 use crate::units::{Span, Time};
 use crate::wire::{DeviceEnd, LinkId, Packet, Peer, Radio, Sent, Told, Wiring};
-
-/// Messages that may wait at once. Only a mutant makes them wait.
-const MAX_WAITING: usize = 1_024;
 
 /// With no cyclic data it still says that it is alive this often, so that a bench can find it.
 const HEARTBEAT: Span = Span::from_millis(250);
@@ -43,8 +40,7 @@ pub struct Rbc {
     /// The last T_RBC.
     stamp: u64,
     unsettled: Option<Unsettled>,
-    /// In the order in which they are due.
-    waiting: VecDeque<(Time, Say)>,
+    waiting: Agenda<Say>,
 }
 
 pub fn listings(configuration: &Configuration) -> Vec<Listing> {
@@ -52,14 +48,11 @@ pub fn listings(configuration: &Configuration) -> Vec<Listing> {
 }
 
 impl Rbc {
-    pub fn new(
-        Configuration { wiring, setting, answer_time }: &Configuration,
-        mutant: Option<&str>,
-    ) -> Result<Self, Refusal> {
+    pub fn new(configuration: &Configuration, mutant: Option<&str>) -> Result<Self, Refusal> {
+        let Configuration { wiring, setting, answer_time } = configuration;
         let needs = |what: &str| format!("the reference RBC needs {what}");
         let (setting, area) =
             setting.as_ref().and_then(|it| Some((it, it.area?))).ok_or_else(|| needs("an `rbc-area`"))?;
-        let alive = wiring.profile.events.iter().position(|event| event.name == "alive");
         let logic = mutant.map_or(Ok(Logic::default()), |name| mutants::named(name, *answer_time))?;
         Ok(Self {
             plan: Plan { logic, area, groups: setting.line.balises.clone(), own: Route::own(setting, area)? },
@@ -67,10 +60,10 @@ impl Rbc {
             wiring: Arc::clone(wiring),
             wire: DeviceEnd::new(Arc::clone(wiring)),
             radio: wiring.profile.radio.ok_or_else(|| needs("[etcs] in the profile"))?,
-            alive: (alive.ok_or_else(|| needs("an event named `alive` in the profile"))?, Time::ZERO),
+            alive: (configuration.event("alive")?, Time::ZERO),
             stamp: 0,
             unsettled: None,
-            waiting: VecDeque::new(),
+            waiting: Agenda::new(),
         })
     }
 
@@ -106,11 +99,9 @@ impl Rbc {
     /// Sends all that is due, these included unless a mutant holds them back.
     fn speak(&mut self, now: Time, says: Vec<Say>, out: &mut Vec<Sent>) {
         for (say, delay) in says.into_iter().map(|say| self.plan.logic.says[say as usize]) {
-            if let Some(say) = say.filter(|_| self.waiting.len() < MAX_WAITING) {
-                self.waiting.insert(self.waiting.partition_point(|(due, _)| *due <= now + delay), (now + delay, say));
-            }
+            say.into_iter().for_each(|say| self.waiting.add(now + delay, say));
         }
-        while let Some((_, said)) = self.waiting.pop_front_if(|(due, _)| *due <= now) {
+        while let Some(said) = self.waiting.take_due(now) {
             self.stamp = (self.stamp + 1).max((now.micros() / 10_000).unsigned_abs());
             let stamp = self.stamp % (1 << 32);
             let composer = Composer { plan: &self.plan, handover: &self.handover, radio: self.radio, stamp };
@@ -169,8 +160,6 @@ impl Device for Rbc {
     }
 
     fn deadline(&self) -> Time {
-        let dues =
-            self.waiting.front().map(|&(due, _)| due).into_iter().chain(self.unsettled.as_ref().map(|it| it.due));
-        dues.fold(self.alive.1, Time::min)
+        self.unsettled.as_ref().map_or(Time::NEVER, |it| it.due).min(self.waiting.deadline()).min(self.alive.1)
     }
 }

@@ -2,11 +2,8 @@
 
 use super::logic::{Flaw, Logic, SAYINGS, Say};
 use crate::device::Refusal;
-use crate::device::mutant::Mutants;
+use crate::device::mutant::{Mutants, OVERDUE, late_answer};
 use crate::units::Span;
-
-/// How far past a deadline the timing mutants are.
-const OVERDUE: Span = Span::from_millis(10);
 
 /// The least that the specification lets it wait for an acknowledgement.
 const SHORTEST_WAIT: Span = Span::from_secs(2);
@@ -62,12 +59,9 @@ pub fn all(answer_time: Option<Span>) -> Mutants<Logic> {
 }
 
 pub fn named(name: &str, answer_time: Option<Span>) -> Result<Logic, Refusal> {
-    let Some(delay) = name.strip_prefix("late=") else { return all(answer_time).take(name) };
-    let unnamed = || "`late` needs the scenario to name its `deadline` under [device]".to_owned();
-    let delay = answer_time.ok_or_else(unnamed).and_then(|deadline| Ok(deadline + delay.parse::<Span>()?));
-    let (delay, mut logic) = (delay.map_err(Refusal::BadMutant)?, Logic::default());
+    let Some(delay) = late_answer(name, answer_time)? else { return all(answer_time).take(name) };
     // So that a cancellation which follows the wait is no later than the rest.
-    logic.patience = SHORTEST_WAIT;
+    let mut logic = Logic { patience: SHORTEST_WAIT, ..Logic::default() };
     logic.says.iter_mut().for_each(|say| say.1 = delay);
     Ok(logic)
 }

@@ -60,15 +60,9 @@ impl State {
 }
 
 impl Unit {
-    pub fn new(
-        Configuration { wiring, answer_time, .. }: &Configuration,
-        mutant: Option<&str>,
-    ) -> Result<Self, Refusal> {
-        let logic = mutant.map_or(Ok(Logic::default()), |name| mutants::all(*answer_time).take(name))?;
-        let [report, alive, authority, cancellation] = ["report", "alive", REQUESTS[0], REQUESTS[1]].map(|name| {
-            let lack = || format!("the reference SatZB unit needs an event named `{name}` in the profile");
-            wiring.profile.events.iter().position(|it| it.name == name).ok_or_else(lack)
-        });
+    pub fn new(configuration: &Configuration, mutant: Option<&str>) -> Result<Self, Refusal> {
+        let Configuration { wiring, answer_time, .. } = configuration;
+        let logic = mutant.map_or(Ok(Logic::default()), |name| mutants::named(name, *answer_time))?;
         let input = |name: &str| match name {
             "location" => Some(Input::Location),
             _ => ANSWERS.iter().position(|answer| *answer == name).map(Input::Answer),
@@ -77,9 +71,9 @@ impl Unit {
             wire: DeviceEnd::new(Arc::clone(wiring)),
             state: State::new(&logic),
             inputs: wiring.profile.commands.iter().map(|command| input(&command.name)).collect(),
-            report: report?,
-            alive: alive?,
-            requests: [authority?, cancellation?],
+            report: configuration.event("report")?,
+            alive: configuration.event("alive")?,
+            requests: [configuration.event(REQUESTS[0])?, configuration.event(REQUESTS[1])?],
             last_frame: Time::ZERO,
             next_heartbeat: Time::ZERO,
             logic,

@@ -5,19 +5,16 @@ mod logic;
 mod mutants;
 mod protection;
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
 use self::locator::Locator;
 use self::logic::{ANSWERS, COMMANDS, Logic, Mode, Trigger};
 use self::protection::Protection;
+use super::agenda::Agenda;
 use super::{Configuration, Device, Listing, Refusal};
 use crate::railway::{Setting, TICK};
 use crate::units::{Metres, Span, Time};
 use crate::wire::{Demands, DeviceEnd, LinkId, Packet, Sent, Signal, Told};
-
-/// Tasks that may wait at once. Only a mutant makes them wait.
-const MAX_WAITING: usize = 1_024;
 
 enum Task {
     Fire(Trigger),
@@ -44,8 +41,7 @@ pub struct Vobc {
     /// The profile's event for each answer, and for standing after an emergency stop.
     answers: Vec<usize>,
     stopped_event: usize,
-    /// In the order in which they are due.
-    waiting: VecDeque<(Time, Task)>,
+    waiting: Agenda<Task>,
     /// When each cyclic frame last came.
     last_data: Vec<Time>,
     next_status: Time,
@@ -63,19 +59,8 @@ pub fn listings(configuration: &Configuration) -> Result<Vec<Listing>, Refusal> 
 impl Vobc {
     pub fn new(configuration: &Configuration, mutant: Option<&str>) -> Result<Self, Refusal> {
         let (Configuration { wiring, answer_time, .. }, setting) = (configuration, setting(configuration)?);
-        let logic = match mutant {
-            None => Logic::default(),
-            Some(name)
-                if let Some(logic) = mutants::with_parameter(name, *answer_time).map_err(Refusal::BadMutant)? =>
-            {
-                logic
-            }
-            Some(name) => mutants::all(setting, *answer_time).take(name)?,
-        };
-        let event = |name: &str| {
-            let found = wiring.profile.events.iter().position(|event| event.name == name);
-            found.ok_or_else(|| format!("the reference VOBC needs an event named `{name}` in the profile"))
-        };
+        let logic = mutant.map_or(Ok(Logic::default()), |name| mutants::named(name, setting, *answer_time))?;
+        let event = |name| configuration.event(name);
         let command = |name: &str| COMMANDS.into_iter().find(|command| command.to_string() == name);
         Ok(Self {
             mode: None,
@@ -90,7 +75,7 @@ impl Vobc {
             commands: wiring.profile.commands.iter().map(|it| command(&it.name)).collect(),
             answers: ANSWERS.into_iter().map(event).collect::<Result<_, _>>()?,
             stopped_event: event("stopped")?,
-            waiting: VecDeque::new(),
+            waiting: Agenda::new(),
             last_data: Vec::new(),
             next_status: Time::ZERO,
             told: Vec::new(),
@@ -143,8 +128,8 @@ impl Vobc {
     fn after(&mut self, now: Time, delay: Span, task: Task, out: &mut Vec<Sent>) {
         if delay == Span::ZERO {
             self.perform(task, out);
-        } else if self.waiting.len() < MAX_WAITING {
-            self.waiting.insert(self.waiting.partition_point(|(due, _)| *due <= now + delay), (now + delay, task));
+        } else {
+            self.waiting.add(now + delay, task);
         }
     }
 
@@ -227,7 +212,7 @@ impl Device for Vobc {
 
     fn wake(&mut self, now: Time, out: &mut Vec<Sent>) {
         let before = (self.mode, self.shows_lost);
-        while let Some((_, task)) = self.waiting.pop_front_if(|(due, _)| *due <= now) {
+        while let Some(task) = self.waiting.take_due(now) {
             self.perform(task, out);
         }
         if now >= self.data_due() {
@@ -241,7 +226,6 @@ impl Device for Vobc {
     }
 
     fn deadline(&self) -> Time {
-        let task = self.waiting.front().map_or(Time::NEVER, |&(due, _)| due);
-        task.min(self.next_status).min(self.data_due())
+        self.waiting.deadline().min(self.next_status).min(self.data_due())
     }
 }

@@ -1,12 +1,10 @@
 //! The operators that make the controller's mutants. `docs/mutants.md` describes them.
 
 use super::logic::{ANSWERS, COMMANDS, Logic, MODES, Mode, TRANSITIONS, Trigger};
-use crate::device::mutant::Mutants;
-use crate::railway::Setting;
+use crate::device::Refusal;
+use crate::device::mutant::{Mutants, OVERDUE, late_answer};
+use crate::railway::{Setting, TICK};
 use crate::units::Span;
-
-/// How far past a deadline the timing mutants are.
-const OVERDUE: Span = Span::from_millis(10);
 
 /// The specification's deadline for the emergency brake, and for reporting rest.
 const REACTION: Span = Span::from_secs(1);
@@ -33,25 +31,25 @@ pub fn all(setting: &Setting, answer_time: Option<Span>) -> All {
     all
 }
 
-/// Those whose names hold a number that the user chooses.
-pub fn with_parameter(name: &str, answer_time: Option<Span>) -> Result<Option<Logic>, String> {
+/// Some names hold a number that the user chooses.
+pub fn named(name: &str, setting: &Setting, answer_time: Option<Span>) -> Result<Logic, Refusal> {
     let mut logic = Logic::default();
-    let whole = |text: &str| text.parse::<u32>().map_err(|_| format!("`{text}` is not a speed in whole m/s"));
+    let whole = |text: &str| {
+        text.parse::<u32>().map_err(|_| Refusal::BadMutant(format!("`{text}` is not a speed in whole m/s")))
+    };
     match name.split_once('=') {
-        Some(("late", delay)) => {
-            let deadline = answer_time.ok_or("`late` needs the scenario to name its `deadline` under [device]")?;
-            let delay: Span = delay.parse()?;
-            logic.answers.iter_mut().for_each(|answer| answer.2 = deadline + delay);
+        _ if let Some(delay) = late_answer(name, answer_time)? => {
+            logic.answers.iter_mut().for_each(|answer| answer.2 = delay);
         }
         Some(("no-brake-under", limit)) => logic.curves.blind_limit = Some(whole(limit)?),
         Some(("needless-brake-at", pair)) => {
-            let (speed, limit) =
-                pair.split_once('/').ok_or("write a speed and a limit, like needless-brake-at=7/15")?;
+            let unpaired = || Refusal::BadMutant("write a speed and a limit, like needless-brake-at=7/15".to_owned());
+            let (speed, limit) = pair.split_once('/').ok_or_else(unpaired)?;
             logic.curves.jumpy_pair = Some((whole(speed)?, whole(limit)?));
         }
-        _ => return Ok(None),
+        _ => return all(setting, answer_time).take(name),
     }
-    Ok(Some(logic))
+    Ok(logic)
 }
 
 /// Those of the published method, by their names.
@@ -117,10 +115,9 @@ fn outputs(all: &mut All) {
     for mode in MODES {
         for (control, name) in ["traction", "service-brake", "emergency-brake"].into_iter().enumerate() {
             let flip = |it: &mut Logic| it.demands[mode as usize][control] = 1.0 - it.demands[mode as usize][control];
-            all.add(format!("{mode}-flips-{name}"), flip);
-            if matches!(mode, Mode::Tripped | Mode::Stopped) && name != "emergency-brake" {
-                all.is_equivalent("with the emergency brake on, the specification leaves the other two controls free");
-            }
+            let equivalence = (matches!(mode, Mode::Tripped | Mode::Stopped) && name != "emergency-brake")
+                .then_some("with the emergency brake on, the specification leaves the other two controls free");
+            all.add_with_equivalence(format!("{mode}-flips-{name}"), equivalence, flip);
         }
     }
     all.add("weak-brake", |it| {
@@ -144,8 +141,9 @@ fn timing(all: &mut All, answer_time: Option<Span>) {
             all.add(format!("answers-{command}-late"), |it| it.answers[index].2 = deadline + OVERDUE);
         }
         all.add("releases-late", |it| it.lags[Trigger::Unlock as usize] = deadline + OVERDUE);
-        all.add("answers-at-the-deadline", |it| it.answers.iter_mut().for_each(|answer| answer.2 = deadline));
-        all.is_equivalent("R1 allows an answer at its deadline");
+        all.add_with_equivalence("answers-at-the-deadline", Some("R1 allows an answer at its deadline"), |it| {
+            it.answers.iter_mut().for_each(|answer| answer.2 = deadline);
+        });
     }
     for command in [Trigger::Depart, Trigger::Accelerate, Trigger::Decelerate] {
         all.add(format!("obeys-{command}-late"), |it| it.lags[command as usize] = SLUGGISH);
@@ -153,11 +151,11 @@ fn timing(all: &mut All, answer_time: Option<Span>) {
     all.add("brakes-late", |it| it.lags[Trigger::Danger as usize] = REACTION + OVERDUE);
     all.add("reports-rest-late", |it| it.lags[Trigger::Rest as usize] = REACTION + OVERDUE);
     // R9 counts from the first cycle that is missed.
-    all.add("waits-too-long-for-data", |it| it.data_timeout = crate::railway::TICK + REACTION + OVERDUE);
+    all.add("waits-too-long-for-data", |it| it.data_timeout = TICK + REACTION + OVERDUE);
     all.add("waits-for-ever-for-data", |it| it.data_timeout = Span::LONGEST);
-    all.add("gives-up-on-data-between-cycles", |it| it.data_timeout = crate::railway::TICK - OVERDUE);
-    all.add("gives-up-on-data-after-one-cycle", |it| it.data_timeout = crate::railway::TICK * 3 / 2);
-    all.is_equivalent("R9 allows the emergency brake from the first cycle that is missed");
+    all.add("gives-up-on-data-between-cycles", |it| it.data_timeout = TICK - OVERDUE);
+    let equivalence = Some("R9 allows the emergency brake from the first cycle that is missed");
+    all.add_with_equivalence("gives-up-on-data-after-one-cycle", equivalence, |it| it.data_timeout = TICK * 3 / 2);
 }
 
 fn protection(all: &mut All, setting: &Setting) {
