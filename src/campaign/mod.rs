@@ -14,7 +14,7 @@ use std::{io, thread};
 pub use mutation::{Fate, Score, score};
 pub use seeds::{Shard, run_seeds};
 pub use shrink::{Shrunk, shrink};
-pub use tally::Tally;
+pub use tally::{Merger, Tally};
 
 use crate::bench::{Defect, Outcome, Sequencer};
 use crate::input::InputError;
@@ -23,7 +23,7 @@ use crate::runner::{Control, Job, MODEL_STACK, virtual_time};
 /// The threads that share the runs.
 #[derive(Clone, Copy)]
 pub struct Crew<'a> {
-    /// With none, one for each core.
+    /// At most one for each core, and as many with none: more would only take memory.
     pub threads: Option<NonZeroUsize>,
     pub control: &'a Control,
     /// Is told of each piece of work that is done.
@@ -33,7 +33,8 @@ pub struct Crew<'a> {
 impl Crew<'_> {
     /// Does each of `count` pieces of work, unless it is stopped first.
     fn share(self, count: usize, work: impl Fn(usize) + Sync) -> io::Result<()> {
-        let threads = self.threads.or_else(|| thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+        let threads =
+            self.threads.into_iter().chain(thread::available_parallelism()).min().map_or(1, NonZeroUsize::get);
         let next = AtomicUsize::new(0);
         let take = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&it| it < count && !self.control.is_stopped());
         let worker = || {

@@ -34,31 +34,40 @@ pub struct Score {
 ///
 /// No kill means anything unless the sound device passes those runs, so if it does not, that outcome is given instead.
 pub fn score(job: &Job, mutants: &[Listing], runs: u32, crew: Crew) -> io::Result<Result<Vec<Score>, Outcome>> {
-    let jobs: Vec<Job> = (0..runs).map(|run| job.with_seed(job.terms.seed.wrapping_add(run.into()))).collect();
+    let seeded = |run: usize| job.with_seed(job.terms.seed.wrapping_add(run as u64));
     let unsound = OnceLock::new();
-    crew.share(jobs.len(), |index| {
-        let (outcome, _) = trial(&jobs[index], crew.control);
-        let reason = format!("the sound device does not pass `{}`: {}", jobs[index].request.repeat, outcome.reason);
-        if outcome.verdict != Verdict::Pass {
+    crew.share(runs as usize, |run| {
+        if unsound.get().is_some() {
+            return;
+        }
+        let job = seeded(run);
+        let (outcome, _) = trial(&job, crew.control);
+        if outcome.verdict != Verdict::Pass && !crew.control.is_stopped() {
+            let reason = format!("the sound device does not pass `{}`: {}", job.request.repeat, outcome.reason);
             unsound.get_or_init(|| Outcome { verdict: Verdict::Inconclusive, reason, ..outcome });
         }
     })?;
     if let Some(outcome) = unsound.into_inner() {
         return Ok(Err(outcome));
     }
+    let jobs = || (0..runs as usize).take_while(|_| !crew.control.is_stopped()).map(seeded);
     let scores: Vec<OnceLock<Score>> = mutants.iter().map(|_| OnceLock::new()).collect();
-    crew.share(mutants.len(), |index| _ = scores[index].set(hunt(&jobs, &mutants[index], crew.control)))?;
+    crew.share(mutants.len(), |index| _ = scores[index].set(hunt(jobs(), &mutants[index], crew.control)))?;
     Ok(match crew.control.is_stopped() {
         true => Err(Outcome::inconclusive("it was stopped before every mutant had been tried")),
         false => Ok(scores.into_iter().filter_map(OnceLock::into_inner).collect()),
     })
 }
 
-fn hunt(jobs: &[Job], Listing { name, operator, equivalence }: &Listing, control: &Control) -> Score {
+fn hunt(
+    jobs: impl Iterator<Item = Job>,
+    Listing { name, operator, equivalence }: &Listing,
+    control: &Control,
+) -> Score {
     let (reason, repeat, mut spent) = (String::new(), String::new(), 0.0);
     let mut score =
         Score { name: name.clone(), operator, outcome: Fate::Survived, time_to_kill_s: None, reason, repeat };
-    for job in jobs.iter().map(|job| job.with_mutant(name)) {
+    for job in jobs.map(|job| job.with_mutant(name)) {
         let (outcome, sequencer) = trial(&job, control);
         spent += sequencer.judge.horizon.secs();
         (score.reason, score.repeat) = (outcome.reason, job.request.repeat);

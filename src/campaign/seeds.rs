@@ -17,7 +17,7 @@ use crate::runner::{self, Job};
 const MOST_RECORDED: usize = 10;
 
 /// Written `I/N`: every Nth seed, from the Ith on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Shard {
     pub index: u32,
     pub count: u32,
@@ -29,13 +29,15 @@ impl FromStr for Shard {
     fn from_str(text: &str) -> Result<Self, String> {
         let numbers = text.split_once('/').and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
         let shard = numbers.map(|(index, count)| Self { index, count });
-        shard
-            .filter(|it| (1..=it.count).contains(&it.index))
-            .ok_or_else(|| "write it like 3/8, counting from 1".to_owned())
+        shard.filter(|shard| shard.exists()).ok_or_else(|| "write it like 3/8, counting from 1".to_owned())
     }
 }
 
 impl Shard {
+    pub(super) fn exists(self) -> bool {
+        (1..=self.count).contains(&self.index)
+    }
+
     /// Its share of `count` seeds from `first` on.
     pub fn seeds(self, first: u64, count: u32) -> Vec<u64> {
         (self.index - 1..count).step_by(self.count as usize).map(|offset| first.wrapping_add(offset.into())).collect()
@@ -60,8 +62,10 @@ pub fn run_seeds(job: &Job, (count, shard): (u32, Shard), out: &Path, crew: Crew
     let wanting = tally.runs.iter_mut().filter(|row| row.verdict != Verdict::Pass && !crew.control.is_stopped());
     for row in wanting.take(MOST_RECORDED) {
         let job = job.with_seed(row.seed);
-        row.run_dir =
-            Some(runner::run(&job, job.create_folder(out)?, crew.control, &mut |_: &Entry, _: &Judge| {}).run_dir);
+        // The verdict is in, and a full disk must not lose it. A row with no folder still has its command.
+        let Ok(folder) = job.create_folder(out) else { break };
+        let summary = runner::run(&job, folder, crew.control, &mut |_: &Entry, _: &Judge| {});
+        row.run_dir = (summary.verdict == row.verdict).then_some(summary.run_dir);
     }
     Ok(tally)
 }

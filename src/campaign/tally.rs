@@ -1,7 +1,6 @@
 //! One result for many runs, and its file.
 
-use std::collections::BTreeSet;
-
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::Shard;
@@ -32,7 +31,14 @@ pub struct Tally {
     pub runs: Vec<Row>,
 }
 
-/// A shard of a campaign.
+/// Joins results, and takes no run twice.
+#[derive(Default)]
+pub struct Merger {
+    whole: Option<Tally>,
+    given: FxHashSet<(String, Option<String>)>,
+}
+
+/// A shard of a campaign, or a run on its own.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Part {
     pub campaign: String,
@@ -82,7 +88,7 @@ impl Row {
 }
 
 impl Tally {
-    fn new(scenario: &str, subject: String, parts: Vec<Part>) -> Self {
+    fn new(scenario: &str, subject: String, part: Part) -> Self {
         Self {
             format: FORMAT.to_owned(),
             verdict: Verdict::Inconclusive,
@@ -97,18 +103,21 @@ impl Tally {
             bench_time_s: 0.0,
             coverage: Coverage::default(),
             requirements: Vec::new(),
-            parts,
+            parts: vec![part],
             runs: Vec::new(),
         }
     }
 
     pub(super) fn of(job: &Job, part: Part) -> Self {
-        Self::new(&job.request.scenario, job.subject(), vec![part])
+        Self::new(&job.request.scenario, job.subject(), part)
     }
 
     pub fn of_run(summary: Summary) -> Self {
         let hashes = summary.inputs.iter().map(|input| (input.role.as_str(), input.sha256.clone()));
-        let mut tally = Self::new(&summary.request.scenario, subject(hashes), Vec::new());
+        // It is planned too, or it could stand in for a run that a stopped campaign lacks.
+        let part =
+            Part { campaign: summary.request.repeat.clone(), shard: Shard { index: 1, count: 1 }, planned_runs: 1 };
+        let mut tally = Self::new(&summary.request.scenario, subject(hashes), part);
         let row = Row::new(&summary.request, (summary.verdict, summary.defect, summary.reason), &summary.findings);
         let started_at = summary.request.real_time.then_some(summary.started_at);
         tally.add(Row { run_dir: Some(summary.run_dir), started_at, ..row }, summary.findings);
@@ -116,7 +125,15 @@ impl Tally {
     }
 
     pub fn read(source: &Source) -> Result<Self, InputError> {
-        source.versioned_json(FORMAT)
+        let tally: Self = source.versioned_json(FORMAT)?;
+        let cause = match tally.parts.iter().find(|part| !part.shard.exists()) {
+            Some(Part { shard, .. }) => format!("there is no shard {}/{}", shard.index, shard.count),
+            None if tally.counts() != [tally.passed, tally.failed, tally.inconclusive] => {
+                "its `runs` do not add up to its `passed`, `failed` and `inconclusive`".to_owned()
+            }
+            None => return Ok(tally),
+        };
+        Err(InputError::new(source.name(), cause).hint("give a result as `campaign` or `merge` wrote it"))
     }
 
     pub(super) fn add(&mut self, row: Row, findings: Findings) {
@@ -124,18 +141,12 @@ impl Tally {
         self.runs.push(row);
     }
 
-    pub fn merge(&mut self, other: Self) -> Result<(), String> {
-        if other.subject != self.subject {
-            return Err("it was run with another scenario, model, line, train or timetable than the first".to_owned());
-        }
-        let known: BTreeSet<_> = self.runs.iter().map(|row| (&row.repeat, &row.started_at)).collect();
-        if let Some(twin) = other.runs.iter().find(|row| known.contains(&(&row.repeat, &row.started_at))) {
-            return Err(format!("its run with the seed {} has been given already", twin.seed));
-        }
-        self.cover(other.coverage, other.requirements);
-        self.parts.extend(other.parts);
-        self.runs.extend(other.runs);
-        Ok(())
+    fn with(&self, verdict: Verdict) -> impl Iterator<Item = &Row> {
+        self.runs.iter().filter(move |row| row.verdict == verdict)
+    }
+
+    fn counts(&self) -> [usize; 3] {
+        [Verdict::Pass, Verdict::Fail, Verdict::Inconclusive].map(|verdict| self.with(verdict).count())
     }
 
     fn cover(&mut self, coverage: Coverage, requirements: Vec<RequirementResult>) {
@@ -145,7 +156,7 @@ impl Tally {
                 self.requirements.push(new);
                 continue;
             };
-            own.exercised += new.exercised;
+            own.exercised = own.exercised.saturating_add(new.exercised);
             if own.result == Standing::NotExercised || new.result == Standing::Failed {
                 own.result = new.result;
             }
@@ -153,32 +164,65 @@ impl Tally {
     }
 
     /// Works out the verdict. A result that `is_final` passes only with every shard of each campaign.
-    pub fn conclude(&mut self, is_final: bool) {
+    pub(super) fn conclude(&mut self, is_final: bool) {
         self.runs.sort_by(|a, b| (a.seed, &a.repeat).cmp(&(b.seed, &b.repeat)));
-        let with = |verdict| self.runs.iter().filter(move |row| row.verdict == verdict);
-        [self.passed, self.failed, self.inconclusive] =
-            [Verdict::Pass, Verdict::Fail, Verdict::Inconclusive].map(|verdict| with(verdict).count());
+        [self.passed, self.failed, self.inconclusive] = self.counts();
         self.bench_time_s = (self.runs.iter().map(|row| row.bench_time_s).sum::<f64>() * 1e3).round() / 1e3;
-        let (total, planned) = (self.runs.len(), self.parts.iter().map(|part| part.planned_runs).sum::<usize>());
-        let first = with(Verdict::Fail).chain(with(Verdict::Inconclusive)).next();
-        self.defect = first.and_then(|row| row.defect);
+        let total = self.runs.len();
+        let planned = self.parts.iter().map(|part| part.planned_runs).fold(0, usize::saturating_add);
+        let first = self.with(Verdict::Fail).chain(self.with(Verdict::Inconclusive)).next();
+        let defect = first.and_then(|row| row.defect);
         (self.verdict, self.reason) = match (first, self.missing_shard().filter(|_| is_final)) {
             (Some(Row { verdict, seed, reason, .. }), _) => {
                 let how = if *verdict == Verdict::Fail { "failed" } else { "were inconclusive" };
-                (*verdict, format!("{} of {total} runs {how}. With the seed {seed}: {reason}", with(*verdict).count()))
+                (
+                    *verdict,
+                    format!("{} of {total} runs {how}. With the seed {seed}: {reason}", self.with(*verdict).count()),
+                )
             }
             (None, Some(shard)) => (Verdict::Inconclusive, format!("all {total} runs passed, but {shard} is missing")),
             _ if total < planned => (Verdict::Inconclusive, format!("it was stopped after {total} of {planned} runs")),
-            _ if total == 0 && is_final => (Verdict::Inconclusive, "there were no runs".to_owned()),
+            _ if total == 0 => (Verdict::Inconclusive, "there were no runs".to_owned()),
             _ => (Verdict::Pass, format!("all {total} runs passed")),
         };
+        self.defect = defect;
     }
 
     fn missing_shard(&self) -> Option<String> {
+        let given: FxHashSet<_> = self.parts.iter().map(|part| (&part.campaign, part.shard)).collect();
+        // With any gap, the first shard is missing, or one that follows a given one.
         self.parts.iter().find_map(|Part { campaign, shard, .. }| {
-            let is_given =
-                |index| self.parts.iter().any(|it| it.campaign == *campaign && it.shard == Shard { index, ..*shard });
-            (1..=shard.count).find(|&index| !is_given(index)).map(|index| format!("the shard {index}/{}", shard.count))
+            let wanted = [1, shard.index.saturating_add(1).min(shard.count)];
+            let missing = wanted.into_iter().find(|&index| !given.contains(&(campaign, Shard { index, ..*shard })))?;
+            Some(format!("the shard {missing}/{}", shard.count))
         })
+    }
+}
+
+impl Merger {
+    pub fn add(&mut self, part: Tally) -> Result<(), String> {
+        if self.whole.as_ref().is_some_and(|whole| whole.subject != part.subject) {
+            return Err("it was run with another scenario, model, line, train or timetable than the first".to_owned());
+        }
+        if let Some(twin) =
+            part.runs.iter().find(|row| !self.given.insert((row.repeat.clone(), row.started_at.clone())))
+        {
+            return Err(format!("its run with the seed {} has been given already", twin.seed));
+        }
+        match &mut self.whole {
+            None => self.whole = Some(part),
+            Some(whole) => {
+                whole.cover(part.coverage, part.requirements);
+                whole.parts.extend(part.parts);
+                whole.runs.extend(part.runs);
+            }
+        }
+        Ok(())
+    }
+
+    /// There is none if nothing was added.
+    pub fn finish(mut self) -> Option<Tally> {
+        self.whole.iter_mut().for_each(|whole| whole.conclude(true));
+        self.whole
     }
 }

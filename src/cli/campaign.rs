@@ -7,12 +7,13 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, value_parser};
 
-use super::output::{Exit, Failure, Output};
+use super::output::{Exit, Failure, Output, note};
 use super::progress::with_crew;
+use super::report::{review, spare_evidence};
 use super::run::OrderArguments;
 use super::summary::{coverage_rows, row};
 use crate::bench::Verdict;
-use crate::campaign::{self, Shard, Tally};
+use crate::campaign::{self, Merger, Shard, Tally};
 use crate::catalog::{Loader, read_file};
 use crate::input::InputError;
 use crate::record::RunFolder;
@@ -32,7 +33,7 @@ pub struct Arguments {
     /// Run only this share of them, such as 3/8, for `merge` to join with the others
     #[arg(long, value_name = "I/N", default_value = "1/1")]
     shard: Shard,
-    /// How many runs go at once [default: one for each core]
+    /// How many runs go at once [default, and at most: one for each core]
     #[arg(long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
     /// Where the result is written, with a folder for each of the first ten runs that do not pass
@@ -51,6 +52,10 @@ pub struct MergeArguments {
 }
 
 pub fn execute(Arguments { order, seeds, shard, jobs, out }: Arguments, output: Output) -> Result<Exit, Failure> {
+    if shard.count > seeds {
+        let cause = format!("{} shards are too many for {seeds} seeds, since some would test nothing", shard.count);
+        return Err(InputError::new("--shard", cause).hint("raise --seeds").into());
+    }
     let order = Order::from(order);
     let job = Job::new(&Order { seed: order.seed.or(Some(1)), ..order }, Loader::default())?;
     campaign::require_virtual(&job)?;
@@ -78,16 +83,22 @@ fn new_result(folder: &Path, Shard { index, count }: Shard) -> std::io::Result<P
 }
 
 pub fn merge(MergeArguments { parts, out }: &MergeArguments, output: Output) -> Result<Exit, Failure> {
-    let read = |path: &PathBuf| match path.is_dir() {
-        true => RunFolder::open(path)?.summary().map(Tally::of_run),
-        false => Tally::read(&read_file(path)?),
-    };
-    let mut tally = read(&parts[0])?;
-    for path in &parts[1..] {
-        tally.merge(read(path)?).map_err(|cause| InputError::new(path.to_string_lossy(), cause))?;
+    let mut merger = Merger::default();
+    for path in parts {
+        let part = if path.is_dir() { read_run(path, out.as_deref())? } else { Tally::read(&read_file(path)?)? };
+        merger.add(part).map_err(|cause| InputError::new(path.to_string_lossy(), cause))?;
     }
-    tally.conclude(true);
+    let tally = merger.finish().ok_or_else(|| InputError::new("FILE_OR_RUN_DIR", "there is nothing to merge"))?;
     finish(&tally, out.as_deref(), output)
+}
+
+/// With the verdict that its folder bears out, as in its report.
+fn read_run(path: &Path, out: Option<&Path>) -> Result<Tally, Failure> {
+    let folder = RunFolder::open(path)?;
+    spare_evidence(&folder, out)?;
+    let review = review(&folder)?;
+    review.doubts.iter().for_each(|doubt| note(format_args!("warning: {}: {doubt}", path.display())));
+    Ok(Tally::of_run(review.summary))
 }
 
 fn finish(tally: &Tally, file: Option<&Path>, output: Output) -> Result<Exit, Failure> {
@@ -97,7 +108,7 @@ fn finish(tally: &Tally, file: Option<&Path>, output: Output) -> Result<Exit, Fa
     object["file"] = file.filter(|_| matches!(written, Some(Ok(())))).map(|file| file.to_string_lossy()).into();
     output.print(&object, Readable(tally, object["file"].as_str()));
     if let Some(Err(cause)) = written {
-        super::output::note(format_args!("error: the result could not be written to {cause}"));
+        note(format_args!("error: the result could not be written to {cause}"));
         return Ok(if tally.verdict == Verdict::Fail { Exit::Fail } else { Exit::Broken });
     }
     Ok(Exit::of(tally.verdict, tally.defect))

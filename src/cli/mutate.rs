@@ -1,5 +1,6 @@
 //! `railbench mutate`.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::num::NonZeroUsize;
 use std::time::Instant;
@@ -29,7 +30,7 @@ pub struct Arguments {
     /// How many runs a mutant must outlast to survive, each with the next seed
     #[arg(long, value_name = "N", default_value_t = 3, value_parser = value_parser!(u32).range(1..=10_000))]
     runs: u32,
-    /// How many runs go at once [default: one for each core]
+    /// How many runs go at once [default, and at most: one for each core]
     #[arg(long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
     /// Only list the mutants
@@ -81,7 +82,7 @@ pub fn execute(Arguments { order, runs, jobs, list }: Arguments, output: Output)
 fn choose(all: Vec<Listing>, wanted: Option<String>) -> Result<Vec<Listing>, InputError> {
     let Some(wanted) = wanted else { return Ok(all) };
     let chosen: Vec<Listing> = all.iter().filter(|it| it.name == wanted || it.operator == wanted).cloned().collect();
-    let known: std::collections::BTreeSet<&str> = all.iter().flat_map(|it| [it.name.as_str(), it.operator]).collect();
+    let known: BTreeSet<&str> = all.iter().flat_map(|it| [it.name.as_str(), it.operator]).collect();
     match chosen.is_empty() {
         true => {
             Err(InputError::new("--mutant", format!("--list has no mutant or operator `{wanted}`"))
@@ -94,7 +95,7 @@ fn choose(all: Vec<Listing>, wanted: Option<String>) -> Result<Vec<Listing>, Inp
 /// A line for each operator, and then for each mutant that was not killed.
 fn table(scores: &[Score]) -> String {
     let mut text = format!("{:<14} {:>10}   time to kill: median, longest\n", "operator", "killed");
-    for operator in scores.iter().map(|score| score.operator).collect::<std::collections::BTreeSet<_>>() {
+    for operator in scores.iter().map(|score| score.operator).collect::<BTreeSet<_>>() {
         let own = scores.iter().filter(|score| score.operator == operator);
         let mut times: Vec<f64> = own.clone().filter_map(|score| score.time_to_kill_s).collect();
         times.sort_by(f64::total_cmp);

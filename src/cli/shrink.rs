@@ -7,6 +7,7 @@ use clap::Args;
 use serde_json::json;
 
 use super::output::{Exit, Failure, Output};
+use super::report::{review, spare_evidence};
 use super::run::stoppable;
 use crate::bench::Verdict;
 use crate::campaign::{self, Shrunk};
@@ -25,6 +26,7 @@ pub struct Arguments {
 
 pub fn execute(Arguments { run_dir, out }: Arguments, output: Output) -> Result<Exit, Failure> {
     let folder = RunFolder::open(&run_dir)?;
+    spare_evidence(&folder, out.as_deref())?;
     let summary = folder.summary()?;
     let refusal = |cause: &str| InputError::new(&*summary.run_dir, cause);
     if summary.verdict != Verdict::Fail {
@@ -33,14 +35,20 @@ pub fn execute(Arguments { run_dir, out }: Arguments, output: Output) -> Result<
     if summary.request.real_time {
         return Err(refusal("only a run in virtual time can be shrunk, since it takes hundreds of tries").into());
     }
+    if let Some(doubt) = review(&folder)?.doubts.first() {
+        let hint = format!("make the run again with `{}`", summary.request.repeat);
+        return Err(refusal(doubt).hint(hint).into());
+    }
     let (mut loader, _) = folder.inputs(&summary)?;
     loader.files.retain(|(role, _)| role != "suite");
     let order = Order { seed: Some(summary.request.seed), mutant: summary.request.mutant.clone(), ..Order::default() };
-    let job = Job::new(&order, loader)?;
-    let Some(Shrunk { suite, outcome, lasts, steps, tries }) =
-        campaign::shrink(job, (&folder, &summary), &*stoppable()?)?
+    let (job, control) = (Job::new(&order, loader)?, stoppable()?);
+    let Some(Shrunk { suite, outcome, lasts, steps, tries }) = campaign::shrink(job, (&folder, &summary), &control)?
     else {
-        let reason = "the run's inputs and faults did not bring its failure back";
+        let reason = match control.is_stopped() {
+            true => "it was stopped before it had brought the failure back",
+            false => "the run's inputs and faults did not bring its failure back",
+        };
         output.print(&json!({ "suite": null, "reason": reason }), format_args!("INCONCLUSIVE: {reason}"));
         return Ok(Exit::Inconclusive);
     };

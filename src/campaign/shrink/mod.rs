@@ -1,14 +1,17 @@
 //! Makes a failed run into a short suite that fails in the same way.
 
+mod recorded;
+
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use self::recorded::Recorded;
 use super::trial;
-use crate::bench::{Entry, Fault, Mark, Outcome, Script, Strategy, Verdict};
-use crate::input::{InputError, Record, Spanned};
+use crate::bench::{Outcome, Script, Strategy, Verdict};
+use crate::input::{InputError, Spanned};
 use crate::record::{RunFolder, Standing, Summary};
 use crate::runner::{Control, Job};
 use crate::suite::{Step, Suite, Test};
-use crate::tester::{Direction, Specification};
 use crate::units::{Span, Time};
 
 /// The suite goes on this long after the failure, so that a slower rig gets there too.
@@ -19,9 +22,6 @@ const SLACK: Span = Span::from_secs(1);
 
 /// Shrinking stops after this much bench time, which takes a minute or two.
 const BUDGET: Span = Span::from_secs(1_500_000);
-
-/// A fault is asked for this long before the tick at which it began.
-const LEAD: Span = Span::from_millis(1);
 
 /// Times are made whole numbers of this, where the test still fails.
 const GRAIN: Span = Span::from_millis(100);
@@ -56,17 +56,15 @@ pub fn shrink(
     (folder, summary): (&RunFolder, &Summary),
     control: &Control,
 ) -> Result<Option<Shrunk>, InputError> {
-    let (steps, starts, lasted) = recorded_steps(folder, &job.setup.scenario.specification)?;
+    let recorded = Recorded::read(folder, &job.setup.scenario.specification)?;
+    let failure = (recorded.lasted(), None);
     let failed = summary.findings.requirements.iter().filter(|it| it.result == Standing::Failed);
     let breached = failed.map(|requirement| requirement.id.clone()).collect();
-    let mut shrinker =
-        Shrinker { job, control, breached, best: Vec::new(), failure: (lasted, None), spent: Span::ZERO, tries: 0 };
-    let last_start = starts.last().copied().unwrap_or_default();
-    let last_pass = steps.iter().filter(|(at, _)| *at >= last_start).map(|(at, step)| (*at - last_start, step.clone()));
-    if !shrinker.attempt(last_pass.collect()) && !shrinker.attempt(steps.clone()) {
+    let mut shrinker = Shrinker { job, control, breached, best: Vec::new(), failure, spent: Span::ZERO, tries: 0 };
+    if !shrinker.attempt(recorded.last_pass()) && !shrinker.attempt(recorded.all()) {
         return Ok(None);
     }
-    while shrinker.spent < BUDGET {
+    while shrinker.may_try() {
         let before = (shrinker.best.len(), shrinker.failure.0);
         shrinker.drop_kinds();
         shrinker.drop_chunks();
@@ -82,45 +80,7 @@ pub fn shrink(
     let mut suite = suite_of(&best, lasts + MARGIN);
     suite.name = format!("{}-shrunk", summary.request.scenario);
     suite.description = format!("A failure of `{}`, made short", summary.request.repeat);
-    Ok(outcome.map(|outcome| Shrunk { suite, outcome, lasts, steps: (steps.len(), best.len()), tries }))
-}
-
-/// The steps of the run, or of its last test if it ran a suite; when each start came; and how long all that lasted.
-fn recorded_steps(folder: &RunFolder, specification: &Specification) -> Result<(Steps, Vec<Span>, Span), InputError> {
-    let (mut steps, mut starts, mut last, mut unread) = (Vec::new(), Vec::new(), Time::ZERO, None);
-    folder.recording().entries(specification, |entry| {
-        last = last.max(entry.time());
-        match entry {
-            Entry::Mark { mark: Mark::Start(_), time } => starts.push(*time),
-            Entry::Mark { mark: Mark::Test(_), .. } => {
-                (steps, starts) = (Vec::new(), starts.pop().into_iter().collect())
-            }
-            Entry::Mark { mark: Mark::Fault { text, is_live: true }, time } => match Fault::record_of(text) {
-                Ok(record) => steps.push((*time - LEAD, Step { fault: Some(record), ..Step::default() })),
-                Err(error) => unread = Some(error),
-            },
-            Entry::Action { time, event } if specification.actions[event.action].direction == Direction::Input => {
-                let names = specification.actions[event.action]
-                    .cells
-                    .iter()
-                    .map(|&cell| &specification.network.program.state[cell].name);
-                let values = names
-                    .zip(&event.values)
-                    .fold(Record::default(), |all, (name, &value)| all.with_number(name, value.into()));
-                let send = Some(Spanned::new(0..0, specification.name(event.action).to_owned()));
-                steps.push((
-                    *time,
-                    Step { send, values: (!event.values.is_empty()).then_some(values), ..Step::default() },
-                ));
-            }
-            _ => {}
-        }
-    })?;
-    steps.sort_by_key(|(time, _)| *time);
-    let origin = starts.first().copied().unwrap_or(Time::ZERO);
-    let since = |time: Time| (time - origin).max(Span::ZERO);
-    let steps = steps.into_iter().map(|(time, step)| (since(time), step)).collect();
-    unread.map_or_else(|| Ok((steps, starts.into_iter().map(since).collect(), since(last))), Err)
+    Ok(outcome.map(|outcome| Shrunk { suite, outcome, lasts, steps: (recorded.count, best.len()), tries }))
 }
 
 fn suite_of(steps: &Steps, end: Span) -> Suite {
@@ -134,6 +94,10 @@ fn suite_of(steps: &Steps, end: Span) -> Suite {
 }
 
 impl Shrinker<'_> {
+    fn may_try(&self) -> bool {
+        self.spent < BUDGET && !self.control.is_stopped()
+    }
+
     fn attempt(&mut self, steps: Steps) -> bool {
         let slack = if steps.len() < self.best.len() || self.failure.1.is_none() { SLACK } else { Span::ZERO };
         self.attempt_within(steps, slack)
@@ -143,7 +107,7 @@ impl Shrinker<'_> {
     fn attempt_within(&mut self, mut steps: Steps, slack: Span) -> bool {
         let latest = self.failure.0 + slack;
         let script = Script::new(&suite_of(&steps, latest + MARGIN), &self.job.setup);
-        let Some(script) = script.ok().filter(|_| self.spent < BUDGET && !self.control.is_stopped()) else {
+        let Some(script) = script.ok().filter(|_| self.may_try()) else {
             return false;
         };
         (self.job.terms.strategy, self.job.terms.duration) = (Strategy::Suite(Arc::new(script)), latest + MARGIN);
@@ -166,7 +130,7 @@ impl Shrinker<'_> {
             (Some(input), _) => input.get_ref().clone(),
             (_, fault) => fault.iter().filter_map(|fault| fault.keys().text("kind").ok()?).collect(),
         };
-        let kinds: std::collections::BTreeSet<String> = self.best.iter().map(|(_, step)| kind(step)).collect();
+        let kinds: BTreeSet<String> = self.best.iter().map(|(_, step)| kind(step)).collect();
         for dropped in kinds {
             self.attempt(self.best.iter().filter(|(_, step)| kind(step) != dropped).cloned().collect());
         }
@@ -177,7 +141,7 @@ impl Shrinker<'_> {
         let mut size = self.best.len().div_ceil(2);
         while size > 0 {
             let mut start = 0;
-            while start < self.best.len() {
+            while start < self.best.len() && self.may_try() {
                 let end = (start + size).min(self.best.len());
                 let took = self.best.get(end).map_or(Span::ZERO, |(at, _)| *at - self.best[start].0);
                 let without = |best: &Steps, saved: Span| {
@@ -198,7 +162,7 @@ impl Shrinker<'_> {
             let wait =
                 |best: &Steps| Some(best.get(index)?.0 - index.checked_sub(1).map_or(Span::ZERO, |it| best[it].0));
             let mut cut = wait(&self.best).unwrap_or_default();
-            while cut >= GRAIN * 2 && wait(&self.best).is_some_and(|wait| wait >= cut) {
+            while cut >= GRAIN * 2 && self.may_try() && wait(&self.best).is_some_and(|wait| wait >= cut) {
                 let sooner = self
                     .best
                     .iter()
