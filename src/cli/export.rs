@@ -12,6 +12,9 @@ use crate::input::InputError;
 use crate::record::RunFolder;
 use crate::report::export::{self, Candump, Csv, Error, StoredRun, Table, Trace};
 
+/// `--json` holds the text in memory, several times over. Any other way, an export is streamed.
+const MAX_TEXT: usize = 32 << 20;
+
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Format {
     /// One of the tables of --table
@@ -63,6 +66,24 @@ pub fn execute(Arguments { run_dir, format, table, out }: &Arguments, output: Ou
     deliver(out.as_deref(), output, |sink| run.export(&mut *stream, sink))
 }
 
+/// Refuses to grow past [`MAX_TEXT`].
+#[derive(Default)]
+struct Text(Vec<u8>);
+
+impl Write for Text {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.0.len() + bytes.len() > MAX_TEXT {
+            Err(io::ErrorKind::FileTooLarge.into())
+        } else {
+            self.0.write(bytes)
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 /// `write` gives warnings. With `--json` and no file, what it writes goes into the object.
 fn deliver(
     file: Option<&Path>,
@@ -73,7 +94,7 @@ fn deliver(
         let mut sink = BufWriter::with_capacity(1 << 16, sink);
         write(&mut sink).and_then(|warnings| Ok(sink.flush().map(|()| warnings)?))
     };
-    let mut text = Vec::new();
+    let mut text = Text::default();
     let written = match file {
         Some(path) => File::create(path).map_err(Error::from).and_then(|mut file| buffered(&mut file)),
         None if output.json => buffered(&mut text),
@@ -83,6 +104,10 @@ fn deliver(
     let warnings = match written {
         Ok(warnings) => warnings,
         Err(Error::Input(error)) => return Err(error.into()),
+        Err(Error::Output(_)) if file.is_none() && output.json => {
+            let cause = format!("this export is over the limit of {} MiB for the object's `text`", MAX_TEXT >> 20);
+            return Err(InputError::new("--json", cause).hint("give it a file with --out").into());
+        }
         // Such as `head`, which has all that it wants.
         Err(Error::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Vec::new(),
         Err(Error::Output(error)) => {
@@ -91,7 +116,7 @@ fn deliver(
         }
     };
     warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
-    let text = file.is_none().then(|| String::from_utf8_lossy(&text));
+    let text = file.is_none().then(|| String::from_utf8_lossy(&text.0));
     output.print(&json!({ "file": file, "text": text, "warnings": warnings }), "");
     Ok(Exit::Pass)
 }

@@ -1,34 +1,42 @@
 //! A suite's page: what each test is for, and its sequence diagram. It is drawn from the suite alone.
 
+use std::collections::BTreeSet;
+
 use maud::{Markup, html};
 
 use super::parts::{self, Row, Sequence, counted, section};
+use crate::input::Spanned;
 use crate::suite::{Deed, Step, Suite, Test};
 use crate::units::Span;
 
 /// A longer test is drawn in several diagrams, which can go on separate sheets of paper.
 const ROWS_PER_DIAGRAM: usize = 30;
 
-/// A browser cannot lay out much more. The tests after these are only in the file.
+/// A browser cannot lay out much more. The steps after these are only in the file.
 const MAX_STEPS: usize = 50_000;
+
+/// A test with more ports than this shows in each diagram only those that are used there.
+const MOST_SHARED_PORTS: usize = 8;
 
 /// The lifeline of the steps that name no port.
 const BENCH: &str = "Bench";
 
 /// `uncovered` names what the suite was meant to cover, and does not.
 pub fn page(suite: &Suite, uncovered: &[String]) -> String {
-    let (all, mut steps) = (suite.tests.get_ref(), 0);
-    let has_room = |test: &&Test| {
-        let before = steps;
-        steps = steps_after(before, test);
-        before < MAX_STEPS
+    let (all, mut room) = (suite.tests.get_ref(), MAX_STEPS);
+    let fitting = |test: &Test| {
+        let shown = (room > 0).then_some(test.steps.len().min(room))?;
+        room -= shown.max(1);
+        Some(shown)
     };
-    let drawn = &all[..all.iter().take_while(has_room).count()];
+    let shown: Vec<usize> = all.iter().map_while(fitting).collect();
+    let (drawn, steps) = (&all[..shown.len()], all.iter().map(|test| test.steps.len()).sum::<usize>());
+    let left_out = steps - shown.iter().sum::<usize>();
     let body = html! {
         h1 { "Suite " (suite.name) }
         p { (suite.description) }
         p.soft {
-            (counted(all.len() as u64, "test")) ", " (counted(all.iter().fold(0, steps_after) as u64, "step")) ". "
+            (counted(all.len() as u64, "test")) ", " (counted(steps as u64, "step")) ". "
             "Each test starts from a restart. A time counts from the step before: + is a wait, and ≤ how long an output "
             "is awaited. The scenario's model gives the verdict, and has its own deadlines."
         }
@@ -37,19 +45,15 @@ pub fn page(suite: &Suite, uncovered: &[String]) -> String {
         }
         (section("tests", "Tests", html! {
             (contents(drawn))
-            @if drawn.len() < all.len() {
-                p { "The other " (all.len() - drawn.len()) " are only in the suite's file: a page holds " (MAX_STEPS) " steps." }
+            @if left_out > 0 {
+                p { "A page holds " (MAX_STEPS) " steps. The suite's file has " (left_out) " more." }
             }
         }))
-        @for (index, test) in drawn.iter().enumerate() {
-            (section(&anchor(index), test.name.get_ref(), diagrams(test)))
+        @for (index, (test, &shown)) in drawn.iter().zip(&shown).enumerate() {
+            (section(&anchor(index), test.name.get_ref(), diagrams(&test.steps[..shown])))
         }
     };
     parts::page(&format!("Suite {}", suite.name), body)
-}
-
-fn steps_after(before: usize, test: &Test) -> usize {
-    before + test.steps.len()
 }
 
 fn anchor(index: usize) -> String {
@@ -75,28 +79,32 @@ fn contents(tests: &[Test]) -> Markup {
     }
 }
 
-/// The first port is left of the device, and the others right of it.
-fn diagrams(test: &Test) -> Markup {
-    let mut ports: Vec<&str> = Vec::new();
-    for step in test.steps.iter().map(|step| step.get_ref()).filter(|step| step.send.is_some() || step.expect.is_some())
-    {
-        let port = step.port.as_deref().unwrap_or(BENCH);
-        ports.extend((!ports.contains(&port)).then_some(port));
-    }
-    let (first, others) = ports.split_first().unwrap_or((&BENCH, &[]));
-    let lifelines: Vec<String> = [*first, "Device"].iter().chain(others).map(|name| (*name).to_owned()).collect();
-    let width = (220.0 * lifelines.len() as f64).max(640.0);
+/// In the order of their first use.
+fn ports(steps: &[Spanned<Step>]) -> impl Iterator<Item = &str> {
+    let mut seen = BTreeSet::new();
+    let messages = steps.iter().map(Spanned::get_ref).filter(|step| step.send.is_some() || step.expect.is_some());
+    messages.map(|step| step.port.as_deref().unwrap_or(BENCH)).filter(move |port| seen.insert(*port))
+}
+
+fn diagrams(test: &[Spanned<Step>]) -> Markup {
+    let shared = Some(Vec::from_iter(ports(test))).filter(|ports| ports.len() <= MOST_SHARED_PORTS);
     html! {
-        @for steps in test.steps.chunks(ROWS_PER_DIAGRAM) {
-            @let rows = steps.iter().flat_map(|step| rows(step, others)).collect();
-            figure style={ "max-width: " (width * 1.1) "px" } {
-                (Sequence { width, lifelines: lifelines.clone(), rows, windows: Vec::new() })
-            }
+        @for steps in test.chunks(ROWS_PER_DIAGRAM) {
+            (diagram(steps, &shared.clone().unwrap_or_else(|| ports(steps).collect())))
         }
     }
 }
 
-fn rows(written: &crate::input::Spanned<Step>, right_ports: &[&str]) -> Vec<Row> {
+/// The first port is left of the device, and the others right of it.
+fn diagram(steps: &[Spanned<Step>], ports: &[&str]) -> Markup {
+    let (first, others) = ports.split_first().unwrap_or((&BENCH, &[]));
+    let lifelines: Vec<String> = [*first, "Device"].iter().chain(others).map(|name| (*name).to_owned()).collect();
+    let width = (220.0 * lifelines.len() as f64).max(640.0);
+    let rows = steps.iter().flat_map(|step| rows(step, others)).collect();
+    html! { figure style={ "max-width: " (width * 1.1) "px" } { (Sequence { width, lifelines, rows, windows: Vec::new() }) } }
+}
+
+fn rows(written: &Spanned<Step>, right_ports: &[&str]) -> Vec<Row> {
     let Step { after, values, within, port, covers, .. } = written.get_ref();
     let port = right_ports.iter().position(|it| *it == port.as_deref().unwrap_or(BENCH)).map_or(0, |index| index + 2);
     let time = |sign: &str, span: &Option<Span>| span.map(|span| format!("{sign} {span}")).unwrap_or_default();

@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 
+use crate::limits::refuses;
 use crate::report::{HOSTILE, hostile_files};
 use crate::support::{Finished, Lab, Running, on_a_steady_host};
 
@@ -30,6 +31,19 @@ fn monitor_mode_passes_a_trace_with_restarts_and_sees_a_change_after_them() {
     let (before, after) = trace.rsplit_once("// restart").unwrap();
     let changed = format!("{before}// restart{}", after.replacen("output Departed", "output Finished", 1));
     monitor(&lab, &run, &changed).expect("fail", &["Finished"]);
+}
+
+#[test]
+fn monitor_mode_passes_a_run_that_its_goal_or_its_suite_ended() {
+    let lab = Lab::new();
+    lab.run("generate satzb --method unfolding --out suite.toml");
+    for arguments in ["single-train --until edges=50%", "satzb --suite suite.toml"] {
+        let run = lab.run(&format!("run {arguments} --seed 1")).expect("pass", &[]);
+        assert_eq!(
+            monitor(&lab, &run, &export(&lab, &run, "trn")).expect("pass", &[]).json["inputs"],
+            run.json["inputs_sent"]
+        );
+    }
 }
 
 #[test]
@@ -103,6 +117,14 @@ fn it_writes_to_standard_output_or_a_file_but_never_over_the_run() {
         assert!(refused.code == code && refused.stderr.contains(words), "{refused:?}");
     }
     lab.run("replay runs").expect("pass", &[]);
+}
+
+#[test]
+fn an_export_that_is_too_large_for_json_needs_a_file() {
+    let lab = Lab::with_files();
+    lab.edit("rigs/virtual.toml", "\"device\"", &format!("'{}'", "x".repeat(100_000)));
+    lab.run("run single-train --rig rigs/virtual.toml --duration 20s").expect("pass", &[]);
+    refuses(&lab, "export runs --format csv --table frames", &["32 MiB", "--out"]);
 }
 
 #[test]

@@ -117,6 +117,32 @@ fn each_sort_of_failure_is_put_in_plain_words_and_drawn() {
 }
 
 #[test]
+fn the_emergency_brake_s_reaction_is_timed_from_the_overspeed() {
+    let lab = Lab::new();
+    let trip =
+        "{ send = 'Depart' }, { after = '8s', fault = { kind = 'restriction', from-m = 0, to-m = 900, kmh = 5 } }";
+    let test = format!("name = 't'\nsteps = [{trip}, {{ expect = 'Stop' }}]");
+    lab.write("suite.toml", &format!("format = 'railbench-suite/1'\nname = 's'\n[[tests]]\n{test}"));
+    for (options, figures) in [("", "1 0.00 0.00 0.00"), ("--mutant brakes-late", "1 1010.00 1010.00 1010.00")] {
+        let page = page_of(&lab, &lab.run(&format!("run single-train --suite suite.toml {options}")));
+        let rows = text(between(between(&page, "id=\"reactions\"", "</figure>"), "<tbody>", "</tbody>"));
+        assert_eq!(rows, format!("Over the limit {figures} 1 m/s or more over the limit {figures}"));
+    }
+}
+
+#[test]
+fn a_template_with_a_vast_label_is_left_out_of_the_drawing() {
+    let lab = Lab::with_files();
+    lab.edit("models/satzb.xml", ">x &lt;= ANSWER", &format!(">x &lt;= /*{}*/ ANSWER", "x\n".repeat(600_000)));
+    let page = page_of(&lab, &lab.run("run scenarios/satzb.toml --duration 5s"));
+    assert!(
+        page.len() < 100_000 && section(&page, "model").contains("1 of its processes are left out"),
+        "{}",
+        page.len()
+    );
+}
+
+#[test]
 fn a_tripped_monitor_is_the_headline() {
     let lab = Lab::with_files();
     let fault = "faults = [{ kind = 'runaway', train = 'front', after = '120s', kmh = 30 }]\n[railway]";

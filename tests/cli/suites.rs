@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use crate::limits::{capped, refuses};
 use crate::support::{Finished, Lab, on_a_steady_host};
 
 const DEPART: &str = "{ send = 'Depart' }, { expect = 'Departed' }";
@@ -93,6 +94,30 @@ fn a_failure_shrinks_to_a_few_steps_that_the_sound_device_passes() {
     }
     let passed = lab.run("run single-train --duration 5s");
     assert_eq!(lab.run(&format!("shrink {}", passed.text("run_dir"))).code, 2);
+}
+
+#[test]
+fn shrinking_neither_damages_a_run_nor_trusts_a_damaged_one() {
+    let lab = Lab::new();
+    let folder = lab.run("run single-train --seed 1 --mutant late=10ms").text("run_dir").to_owned();
+    refuses(&lab, &format!("shrink runs --out {folder}/run.mcap"), &["part of the run"]);
+    lab.edit(&format!("{folder}/inputs/model.xml"), "ANSWER = 100", "ANSWER = 50");
+    refuses(&lab, "shrink runs", &["model.xml has been edited", "--seed 1"]);
+    lab.write(&format!("{folder}/run.mcap"), "");
+    refuses(&lab, "shrink runs", &["cut short"]);
+}
+
+#[test]
+fn a_suite_s_page_is_bounded_within_one_test() {
+    let (lab, head) = (Lab::new(), "format = 'railbench-suite/1'\nname = 's'\n[[tests]]\nname = 't'");
+    let page = |steps: String| {
+        lab.write("suite.toml", &format!("{head}\nsteps = [{steps}]"));
+        lab.read(capped(&lab, "report suite.toml").text("report"))
+    };
+    let long = page("{ after = '1s' },".repeat(50_002));
+    assert!(long.matches("<g class=\"row").count() == 50_000 && long.contains("has 2 more"));
+    let wide = page((0..300).map(|port| format!("{{ send = 'A', port = 'p{port}' }},")).collect());
+    assert_eq!(wide.matches("class=\"lifeline\"").count(), 10 * 31);
 }
 
 #[cfg(unix)]

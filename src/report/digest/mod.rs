@@ -3,6 +3,7 @@
 mod envelope;
 mod growth;
 mod journey;
+mod reactions;
 mod recent;
 mod responses;
 mod scatter;
@@ -10,8 +11,10 @@ mod scatter;
 pub use envelope::{Envelope, Point};
 pub use journey::{Journey, Positions, Trip};
 pub use recent::Recent;
+pub use responses::Answers;
 
 use self::growth::Growth;
+use self::reactions::Reactions;
 use self::responses::Responses;
 use super::entries;
 use super::log::Excerpt;
@@ -26,6 +29,7 @@ pub struct Digest {
     pub(super) journey: Option<Journey>,
     pub(super) growth: Growth,
     pub(super) responses: Responses,
+    pub(super) reactions: Reactions,
     /// It stands still once there is a verdict.
     pub(super) recent: Recent,
     /// So does this.
@@ -56,11 +60,15 @@ impl Digest {
         match entry {
             Entry::Tick(tick) => {
                 self.growth.tick(judge);
+                self.reactions.tick(tick);
                 if let Some(setting) = &judge.scenario.setting {
                     self.journey.get_or_insert_with(|| Journey::new(setting)).tick(tick, judge);
                 }
             }
-            Entry::Action { time, event } => self.responses.action(&judge.scenario, *time, event.action),
+            Entry::Action { time, event } => {
+                self.responses.action(&judge.scenario, *time, event.action);
+                self.reactions.action(&judge.scenario, *time, event);
+            }
             Entry::Mark { time, mark } if let Some(note) = entries::note(mark).filter(|note| note.is_incident) => {
                 self.incident_count += 1;
                 if self.incidents.len() < MOST_INCIDENTS {

@@ -16,6 +16,11 @@ pub struct Answers {
 }
 
 impl Answers {
+    pub(super) fn add(&mut self, span: Span) {
+        self.spans.add(span);
+        (self.count, self.worst) = (self.count + 1, self.worst.max(span));
+    }
+
     /// The median, the 99th percentile and the worst, in milliseconds.
     pub fn milliseconds(&self) -> [f64; 3] {
         let worst = self.worst.micros().unsigned_abs();
@@ -39,9 +44,7 @@ impl Responses {
         } else if is_from_device(scenario, action)
             && let Some((command, sent)) = self.awaited.take_if(is_answer)
         {
-            let answers = self.by_command.entry(command).or_default();
-            answers.spans.add(time - sent);
-            (answers.count, answers.worst) = (answers.count + 1, answers.worst.max(time - sent));
+            self.by_command.entry(command).or_default().add(time - sent);
         }
     }
 

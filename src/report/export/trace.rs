@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::{Format, StoredRun};
 use crate::automata;
-use crate::bench::{Ending, Entry, Mark};
+use crate::bench::{Ending, Entry, Mark, Verdict};
 use crate::tester::{Direction, Specification};
 use crate::tron::driver_log;
 use crate::units::{Interval, Span, Time};
@@ -84,9 +84,12 @@ impl Trace {
     }
 }
 
-/// Where the run was meant to end. One that ended early thus makes a trace that cannot pass.
-fn end_of(run: &StoredRun) -> Time {
-    Time::ZERO + Span::from_micros((run.summary.request.duration_s * 1e6).round() as i64)
+/// Where the run was meant to end. One that was cut off thus makes a trace that cannot pass.
+fn end_of(StoredRun { summary, .. }: &StoredRun) -> Time {
+    // A suite or a goal ends a run before its duration.
+    let seconds =
+        if summary.verdict == Verdict::Pass { summary.findings.bench_time_s } else { summary.request.duration_s };
+    Time::ZERO + Span::from_micros((seconds * 1e6).round() as i64)
 }
 
 fn channels(specification: &Specification, direction: Direction) -> String {

@@ -5,6 +5,8 @@ use std::ops::Range;
 
 use roxmltree::Node;
 
+use crate::input::xml::tagged;
+
 pub type Spot = (f64, f64);
 
 pub const RADIUS: f64 = 13.0;
@@ -44,6 +46,12 @@ pub struct Label {
 }
 
 impl Drawing {
+    /// How many bytes of the file go into a template's drawing.
+    pub fn weight(template: Node) -> usize {
+        let drawn = ["location", "branchpoint", "transition"].into_iter().flat_map(|tag| tagged(template, tag));
+        drawn.map(|element| element.range().len()).sum()
+    }
+
     /// Where the file gives no places, the locations are set on a circle.
     pub fn of(template: Node) -> Self {
         let elements: Vec<Node> = tagged(template, "location").chain(tagged(template, "branchpoint")).collect();
@@ -98,10 +106,6 @@ impl Drawing {
         let room = RADIUS + 4.0;
         ((least.0 - room, least.1 - room), (most.0 - least.0 + 2.0 * room, most.1 - least.1 + 2.0 * room))
     }
-}
-
-fn tagged<'a, 'x>(parent: Node<'a, 'x>, tag: &str) -> impl Iterator<Item = Node<'a, 'x>> {
-    parent.children().filter(move |child| child.has_tag_name(tag))
 }
 
 fn reference<'a>(parent: Node<'a, '_>, tag: &str) -> Option<&'a str> {

@@ -1,16 +1,18 @@
 //! The model, with the edges that the run covered.
 
 use maud::{Markup, html};
-use roxmltree::{Document, ParsingOptions};
+use roxmltree::{Document, Node};
 
 use super::drawing::{Arrow, Drawing, LINE_HEIGHT, Label, RADIUS, direction};
 use crate::automata::{EdgeId, Network, ProcessId};
+use crate::input::xml::tagged;
 use crate::report::Report;
 use crate::report::failure::Failure;
 use crate::report::parts::{FULL, counted, legend, px, section};
 
-/// The locations and edges that are drawn, over all processes. This keeps the file small for any model.
+/// The locations and edges that are drawn, and their XML, over all processes. This keeps the file small for any model.
 const MOST_DRAWN: usize = 2_000;
+const MOST_BYTES: usize = 1 << 20;
 const MOST_LISTED: usize = 200;
 
 /// How large a drawing is shown, if the page has room.
@@ -18,22 +20,14 @@ const SCALE: f64 = 0.9;
 
 pub fn render(report: Report) -> Markup {
     let network = &report.scenario().specification.network;
-    let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
-    let Ok(document) = Document::parse_with_options(network.source.text(), options) else { return html! {} };
-    let mut room = MOST_DRAWN;
-    let fits = |&id: &ProcessId| {
-        let size = network.processes[id].locations.iter().map(|location| 1 + location.outgoing.len()).sum();
-        room.checked_sub(size).map(|left| room = left).is_some()
-    };
-    let drawn: Vec<ProcessId> = (0..network.processes.len()).filter(fits).collect();
+    let Ok(document) = network.source.xml() else { return html! {} };
+    let drawn = drawable(&document, network);
     let uncovered = &report.summary.findings.coverage.edges.uncovered;
     let keys = [("line taken", "covered"), ("line missed", "not covered")];
     let breached = Failure::of(report).and_then(Failure::violation).map(|_| ("area breached", "where the failure was"));
     let body = html! {
         (legend(keys.into_iter().chain(breached)))
-        @for &id in &drawn {
-            @if let Some(drawing) = drawing(&document, network, id) { (process(report, id, &drawing)) }
-        }
+        @for &(id, template) in &drawn { (process(report, id, &Drawing::of(template))) }
         @if drawn.len() < network.processes.len() {
             p.soft { "The model is too large to draw in full: " (network.processes.len() - drawn.len()) " of its processes are left out." }
         }
@@ -48,9 +42,19 @@ pub fn render(report: Report) -> Markup {
     section("model", "The model", body)
 }
 
-fn drawing(document: &Document, network: &Network, process: ProcessId) -> Option<Drawing> {
-    let inside = network.processes[process].locations.first()?.region.start as usize;
-    document.root_element().children().find(|template| template.range().contains(&inside)).map(Drawing::of)
+/// The processes that there is room for, with their templates.
+fn drawable<'a, 'x>(document: &'a Document<'x>, network: &Network) -> Vec<(ProcessId, Node<'a, 'x>)> {
+    let templates: Vec<_> = tagged(document.root_element(), "template").map(|it| (it, Drawing::weight(it))).collect();
+    let mut room = (MOST_DRAWN, MOST_BYTES);
+    let fitting = |id: ProcessId| {
+        let locations = &network.processes[id].locations;
+        let inside = locations.first()?.region.start as usize;
+        let &(template, weight) = templates.get(templates.partition_point(|(it, _)| it.range().end <= inside))?;
+        let size = locations.iter().map(|location| 1 + location.outgoing.len()).sum();
+        room = (room.0.checked_sub(size)?, room.1.checked_sub(weight)?);
+        Some((id, template))
+    };
+    (0..network.processes.len()).filter_map(fitting).collect()
 }
 
 fn process(report: Report, id: ProcessId, drawing: &Drawing) -> Markup {
