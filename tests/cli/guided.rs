@@ -177,7 +177,8 @@ fn absurd_counts_are_refused_or_do_no_harm() {
     refuses(&lab, "campaign satzb --seeds 50001", &["--seeds", "50000"]);
     refuses(&lab, "mutate satzb --runs 10001", &["--runs", "10000"]);
     refuses(&lab, "campaign satzb --seeds 2 --shard 5/8", &["8 shards are too many for 2 seeds"]);
-    let crowded = capped(&lab, &format!("campaign satzb --seeds 100 --jobs 9999 --duration 6s --seed {}", u64::MAX));
+    let crowded =
+        capped(&lab, &format!("campaign single-train --seeds 100 --jobs 9999 --duration 10s --seed {}", u64::MAX));
     let runs = &crowded.expect("pass", &["all 100 runs"]).json["runs"];
     assert_eq!([&runs[0]["seed"], &runs[99]["seed"]], [0, u64::MAX]);
 }
