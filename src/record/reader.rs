@@ -11,9 +11,11 @@ use rustc_hash::FxHashMap;
 
 use super::writer::McapFile;
 use super::{TOPICS, TraceHash, convert};
-use crate::bench::Entry;
+use crate::bench::{Entry, Mark};
 use crate::input::InputError;
+use crate::railway::TICK;
 use crate::tester::Specification;
+use crate::units::Time;
 
 /// Far above our chunks of under a megabyte. A damaged length must not make the reader take all memory.
 const MAX_RECORD: usize = 64 << 20;
@@ -30,10 +32,12 @@ impl Recording {
         specification: &Specification,
         mut visit: impl FnMut(&Entry),
     ) -> Result<(String, Truncated), InputError> {
-        let mut hash = TraceHash::default();
+        let (mut hash, mut ticks) = (TraceHash::default(), 0);
         let read = messages(&self.0, |topic, _, message| {
             hash.add(topic, message);
-            convert::decode(specification, topic, message).map(|entry| visit(&entry)).map_err(io::Error::other)
+            let entry = convert::decode(specification, topic, message).map_err(io::Error::other)?;
+            ticks += i64::from(matches!(entry, Entry::Tick(_)));
+            check_pace(&entry, Time::ZERO + TICK * ticks).map(|()| visit(&entry))
         });
         let truncated =
             read.map_err(|error| InputError::new(self.0.to_string_lossy(), format!("cannot be read: {error}")))?;
@@ -55,6 +59,22 @@ impl Recording {
         // What could not be read may still be of use to someone.
         let _ = fs::hard_link(&self.0, self.0.with_extension("mcap.cut"));
         fs::rename(draft, &self.0)
+    }
+}
+
+/// No run is judged past its next tick. The tester would walk all the way to a damaged time.
+fn check_pace(entry: &Entry, next_tick: Time) -> io::Result<()> {
+    let judged = match entry {
+        Entry::Tick(tick) => tick.horizon,
+        Entry::Mark { mark: Mark::Start(at), .. } => at.earliest,
+        Entry::Mark {
+            mark: Mark::Pause { horizon } | Mark::Progress { horizon } | Mark::End { horizon, .. }, ..
+        } => *horizon,
+        _ => return Ok(()),
+    };
+    match (Time::ZERO..=next_tick).contains(&judged) {
+        true => Ok(()),
+        false => Err(io::Error::other(format!("it is damaged: it leaps to {judged} before the tick at {next_tick}"))),
     }
 }
 
@@ -86,4 +106,31 @@ fn messages(path: &Path, mut visit: impl FnMut(usize, u64, &[u8]) -> io::Result<
         }
     }
     Ok(None)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::bench::Tick;
+    use crate::catalog::Loader;
+    use crate::record::Recorder;
+    use crate::units::Span;
+
+    #[test]
+    fn a_recording_that_leaps_ahead_of_its_ticks_is_refused() {
+        let (mut loader, folder) = (Loader::confined(), tempfile::tempdir().unwrap());
+        loader.choose("scenario", "satzb").unwrap();
+        let (specification, path) = (Arc::clone(&loader.scenario().unwrap().specification), folder.path().join("a"));
+        for (horizon, is_sound) in [(Time::ZERO + TICK, true), (Time::from_micros(1 << 49), false)] {
+            let (time, others) = (Time::ZERO, Default::default());
+            let tick = Tick { time, lateness: Span::ZERO, horizon: time, train: None, others };
+            let mut recorder = Recorder::create(&path, Arc::clone(&specification)).unwrap();
+            recorder.write(&Entry::Tick(tick)).unwrap();
+            recorder.write(&Entry::Mark { time, mark: Mark::Progress { horizon } }).unwrap();
+            recorder.finish().unwrap();
+            assert_eq!(Recording(path.clone()).entries(&specification, |_| {}).is_ok(), is_sound);
+        }
+    }
 }

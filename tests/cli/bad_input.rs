@@ -77,6 +77,16 @@ fn a_signal_too_small_for_the_line_is_refused_before_the_run() {
 }
 
 #[test]
+fn a_reported_value_in_an_unknown_unit_needs_a_scale() {
+    let lab = Lab::with_files();
+    let dbc = lab.read("profiles/vobc.dbc");
+    let (before, report) = dbc.split_at(dbc.find(" Report:").unwrap());
+    lab.write("profiles/vobc.dbc", &format!("{before}{}", report.replacen("\"m/s\"", "\"kn\"", 1)));
+    let run = lab.run(&format!("run {SCENARIO}"));
+    assert!(run.code == 2 && run.stderr.contains("unit \"kn\" is not known"), "{run:?}");
+}
+
+#[test]
 fn bad_arguments_exit_2_with_a_hint() {
     let lab = Lab::new();
     let cases = [

@@ -129,7 +129,7 @@ impl Profile {
                 (Shorthand::Number(number), _) => Content::Raw(raw(&slot, *number, written)?),
                 (_, Some(values)) => {
                     let (name, scale) = name_and_scale(written)?;
-                    slot.scale = scale.or(units::si(self.unit(&slot)).map(|(_, scale)| scale)).unwrap_or(1.0);
+                    slot.scale = self.value_scale(&slot, (name, scale), written)?;
                     values.push(name.to_owned());
                     Content::Value(values.len() - 1)
                 }
@@ -145,6 +145,16 @@ impl Profile {
         };
         let shares = self.cyclic.iter().position(|other| other.message == message && same_fields(other));
         Ok(Outgoing { message, blank, contents, shares })
+    }
+
+    /// A value in a unit that is not known would be judged as if it were in SI units.
+    fn value_scale(&self, slot: &Slot, (name, scale): (&str, Option<f64>), written: &impl SpannedExt) -> Built<f64> {
+        let unit = self.unit(slot);
+        scale.or(units::si(unit).map(|(_, scale)| scale)).or(units::is_none(unit).then_some(1.0)).ok_or_else(|| {
+            written
+                .mistake(format!("the signal's unit \"{unit}\" is not known"))
+                .hint(format!("write {{ from = \"{name}\", scale = ... }}, with 1 to take the value as it is"))
+        })
     }
 
     fn bench_signal(&self, slot: &mut Slot, written: &Spanned<Shorthand<Scaled>>) -> Built<Signal> {
@@ -184,7 +194,7 @@ impl Profile {
         let slots = table.values.iter().map(|(_, written)| {
             let (field, scale) = name_and_scale(written)?;
             let slot = self.slot(message, field, written.span())?;
-            Ok(Slot { scale: scale.or(units::si(self.unit(&slot)).map(|(_, scale)| scale)).unwrap_or(1.0), ..slot })
+            Ok(Slot { scale: self.value_scale(&slot, (field, scale), written)?, ..slot })
         });
         let after = table.after.as_ref().map(|name| {
             let known = self.commands.iter().map(|command| &command.name);

@@ -20,3 +20,9 @@ const UNITS: &[(&str, &str, f64)] = &[
 pub fn si(unit: &str) -> Option<(&'static str, f64)> {
     UNITS.iter().find(|(name, ..)| name.eq_ignore_ascii_case(unit)).map(|&(_, si, scale)| (si, scale))
 }
+
+/// What people write for a count, a code or a flag.
+pub fn is_none(unit: &str) -> bool {
+    ["", "-", "1", "none", "n/a", "na", "bit", "bool", "enum", "count", "id"]
+        .contains(&unit.trim().to_lowercase().as_str())
+}
