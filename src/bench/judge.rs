@@ -278,8 +278,9 @@ impl Judge {
             Err(Finding::Violation(violation)) => State::Charging(Charge::Violation(violation)),
             Err(Finding::TooManyStates(limit)) => State::Decided(Outcome::inconclusive(format!(
                 "after {}, the model allowed more than the limit of {limit} states at once; make it more deterministic, \
-                 shorten `look-ahead` or raise `max-states` in the scenario",
-                self.horizon
+                 or shorten `look-ahead`{} in the scenario",
+                self.horizon,
+                if limit == self.scenario.specification.settings.max_states { " or raise `max-states`" } else { "" }
             ))),
             Err(Finding::BrokenModel(mistake)) => {
                 let error = self.scenario.specification.network.source.locate(*mistake);

@@ -4,5 +4,5 @@ pub mod built_in;
 mod disk;
 mod loader;
 
-pub use disk::read_file;
+pub use disk::{read_file, read_standard_input};
 pub use loader::Loader;

@@ -16,5 +16,5 @@ pub use error::{InputError, Mistake, Region};
 pub use number::{at_most, in_range, spanned_in_range};
 pub use record::{Keys, Record};
 pub use source::{MAX_FILE_BYTES, Source};
-pub use toml_file::{Ordered, Shorthand, Spanned, SpannedExt, toml_key, toml_text};
+pub use toml_file::{MAX_TOML_MIB, Ordered, Shorthand, Spanned, SpannedExt, toml_key, toml_text};
 pub use yaml_file::Marked;

@@ -11,7 +11,7 @@ use toml::de::{DeTable, DeValue};
 use super::{InputError, Mistake, Source};
 
 /// The parser takes up to 100 bytes of memory for each byte. Generated suites have tens of kilobytes.
-const MAX_TOML_MIB: usize = 8;
+pub const MAX_TOML_MIB: usize = 8;
 
 /// Each `{`, `[` or `.` may open a table, which takes a kilobyte.
 const MAX_OPENINGS: usize = 1_000_000;
@@ -83,7 +83,7 @@ pub fn toml_key(key: &str) -> String {
 
 /// Takes the `format` key out of a file's table.
 fn format_of(table: &mut Spanned<DeTable>) -> Result<Spanned<(String, u32)>, Mistake> {
-    let hint = "write it like format = \"railbench-scenario/1\"";
+    let hint = "begin the file with its kind and version, such as format = \"railbench-scenario/1\"";
     let value =
         table.get_mut().remove("format").ok_or_else(|| Mistake::new(0..0, "missing key `format`").hint(hint))?;
     let parse = |value: &DeValue| {

@@ -2,10 +2,10 @@
 
 use std::fmt::{self, Display, Write};
 
-use crate::input::MAX_FILE_BYTES;
+use crate::input::MAX_TOML_MIB;
 
 /// A suite must be small enough to be read again. The other half is for its names and its layout.
-const MOST_SUITE_BYTES: usize = MAX_FILE_BYTES / 2;
+const MOST_SUITE_BYTES: usize = (MAX_TOML_MIB << 20) / 2;
 
 /// Each case lists two whole markings, so a small suite can have vast XML.
 const MOST_XML_BYTES: usize = 256 << 20;

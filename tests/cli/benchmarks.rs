@@ -20,3 +20,11 @@ fn a_command_that_goes_wrong_gives_no_figure() {
     let done = Lab::new().run("bench --input gone.xml");
     assert!(done.code == 2 && done.stderr.contains("no such file"), "{done:?}");
 }
+
+#[test]
+fn the_benchmark_gives_the_figures_that_are_asked_for() {
+    let done = Lab::new().run("bench update");
+    let figure = |key: &str| done.json["update"]["microseconds"][key].as_u64().unwrap();
+    assert!(done.code == 0 && done.json.as_object().unwrap().len() == 1, "{done:?}");
+    assert!((1..=figure("max")).contains(&figure("p50")));
+}

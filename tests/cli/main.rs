@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod benchmarks;
+mod campaigns;
 mod daemon;
 mod etcs;
 mod etcs_l3;

@@ -6,8 +6,6 @@ mod listener;
 mod logs;
 mod real_time;
 
-use std::io::{self, Read};
-
 use serde_json::json;
 
 use self::flags::Adapter;
@@ -15,8 +13,7 @@ pub use self::flags::Arguments;
 use self::logs::Logs;
 use super::output::{Exit, Failure, Output, note};
 use crate::automata;
-use crate::catalog::read_file;
-use crate::input::{InputError, MAX_FILE_BYTES, Source};
+use crate::catalog::{read_file, read_standard_input};
 use crate::tron::{self, Interface, Outcome, Report, Script, Trial, Verdict};
 
 pub fn execute(arguments: &Arguments, output: Output) -> Result<Exit, Failure> {
@@ -30,7 +27,7 @@ pub fn execute(arguments: &Arguments, output: Output) -> Result<Exit, Failure> {
     let (outcome, mut logs) = match adapter {
         Adapter::Trace { mode, preamble } => {
             let preamble = preamble.as_deref().map(read_file).transpose()?;
-            let trace = standard_input()?;
+            let trace = read_standard_input()?;
             let mut constants = tron::constants(&trace)?;
             constants.extend(preamble.as_ref().map(tron::constants).transpose()?.into_iter().flatten());
             let interface = match constants[..] {
@@ -52,13 +49,6 @@ pub fn execute(arguments: &Arguments, output: Output) -> Result<Exit, Failure> {
     };
     logs.finish(options.seed, &outcome);
     Ok(announce(&outcome, options.seed, output))
-}
-
-fn standard_input() -> Result<Source, InputError> {
-    let (name, mut bytes) = ("<stdin>", Vec::new());
-    let read = io::stdin().take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes);
-    read.map_err(|error| InputError::new(name, format!("cannot be read: {error}")))?;
-    Source::decode(name, &bytes)
 }
 
 fn announce(Outcome { verdict, inputs, outputs, duration }: &Outcome, seed: u64, output: Output) -> Exit {

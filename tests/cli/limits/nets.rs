@@ -49,7 +49,7 @@ fn what_is_too_deep_or_too_large_is_refused_and_what_is_just_within_works() {
         (cpn("", &nest("(", ")", 20_000), ""), Some("nested more than 400")),
         (cpn("", &nest("", " + 1", 20_000), ""), Some("nested more than 400")),
         (cpn("", &nest("(", &format!("{})", " + 1".repeat(100)), 100), ""), Some("nested more than 400")),
-        (symmetric(negated(20_000)), Some("nested more than 400")),
+        (symmetric(negated(450)), Some("nested more than 400")),
         (cpn(count, "count ~1", ""), Some("deeper than the limit")),
         (cpn("fun f s = f (s ^ s)", r#"f "a""#, ""), Some("evaluation steps")),
         (
@@ -124,16 +124,16 @@ fn spenat(parameters: &str, transitions: &str) -> Lab {
 fn no_suite_is_written_that_is_too_large_to_be_read() {
     let long = "m".repeat(100_000);
     let lab = with_plan(&counter(400, ""), &format!("inputs = [{{ transition = 'T', message = '{long}' }}]"));
-    stops(&lab, APCO, "16 MiB for a suite's steps");
+    stops(&lab, APCO, "4 MiB for a suite's steps");
 
     let lab =
         spenat("", &format!("{{ name = 't', from = ['a'], to = [], send = [{}] }}", "{ signal = 'o' },".repeat(400)));
     lab.edit("a.toml", "ports.p", &format!("ports.{long}"));
-    stops(&lab, "generate a.toml --method unfolding --out suite.toml", "16 MiB for a suite's steps");
+    stops(&lab, "generate a.toml --method unfolding --out suite.toml", "4 MiB for a suite's steps");
 
-    let lab = automaton("int m;", &[(0, 0, "m != 400", "m++"), (0, 1, "m == 400", "")]);
-    lab.write("model.xml", &lab.read("model.xml").replace("go", &long));
-    stops(&lab, EDGES, "16 MiB for a suite's steps");
+    let lab = automaton("int m;", &[(0, 0, "m != 18000", "m++"), (0, 1, "m == 18000", "")]);
+    lab.write("model.xml", &lab.read("model.xml").replace("go", &long[..256]));
+    stops(&lab, EDGES, "4 MiB for a suite's steps");
 }
 
 #[test]
