@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from daemon import ATTEMPTS, STALL_REASONS
+
 FOLDER = Path(__file__).resolve().parents[1] / "python-vobc"
 SOUND_RIGS = ["udp", "pty"]
 BRAKELESS_RIG = "udp-no-brake"
@@ -14,8 +16,6 @@ BRAKELESS_RIG = "udp-no-brake"
 # The train trips at the depot's limit, and is under way again after about 30 s.
 DURATION = "55s"
 GUIDED = "udp --strategy guided"
-ATTEMPTS = 3
-HOST_TROUBLE = ("host stalled", "late for its tick", "bench sent no input")
 
 
 def run_single_train(binary, rig, out):
@@ -27,7 +27,7 @@ def run_single_train(binary, rig, out):
         assert done.stdout, done.stderr
         summary = json.loads(done.stdout)
         assert "error" not in summary, summary
-        if summary["verdict"] != "inconclusive" or not any(words in summary["reason"] for words in HOST_TROUBLE):
+        if summary["verdict"] != "inconclusive" or not any(words in summary["reason"] for words in STALL_REASONS):
             break
     return done.returncode, summary
 
