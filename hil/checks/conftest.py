@@ -35,3 +35,9 @@ def railbench(binary, tmp_path):
         return done.returncode, json.loads(done.stdout)
 
     return run
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "corpus" in item.fixturenames:
+            item.add_marker(pytest.mark.corpus)
