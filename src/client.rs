@@ -140,7 +140,11 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(self.0.message())
+        match self.0.message() {
+            // All that tonic says when a peer hangs up.
+            "transport error" => f.write_str("the daemon closed the connection; if it has TLS, use https://"),
+            message => f.write_str(message),
+        }
     }
 }
 
@@ -181,9 +185,9 @@ impl Client {
             (Some("http"), None) if token.is_none() || is_local => {}
             (Some("http"), None) => return Err(bad("a token goes to another host only over https://".to_owned())),
             _ => {
-                return Err(bad(
-                    "use http:// alone, or https:// with the certificate of the daemon's authority".to_owned()
-                ));
+                return Err(bad(format!(
+                    "the daemon's URL is {url}: http:// takes no certificate of an authority, and https:// needs one"
+                )));
             }
         }
         let header = token
@@ -192,10 +196,9 @@ impl Client {
             .map_err(|_| bad("a token is one word of ASCII".to_owned()))?;
         let endpoint =
             endpoint.connect_timeout(Duration::from_secs(10)).http2_keep_alive_interval(Duration::from_secs(30));
-        let channel = endpoint
-            .connect()
-            .await
-            .map_err(|error| Error(Status::unavailable(format!("no daemon answers at {url}: {}", causes(&error)))))?;
+        let channel = endpoint.connect().await.map_err(|error| {
+            Error(Status::unavailable(format!("cannot connect to a daemon at {url}: {}", causes(&error))))
+        })?;
         Ok(Self {
             bench: BenchClient::with_interceptor(channel.clone(), Bearer(header))
                 .max_decoding_message_size(MAX_MESSAGE_BYTES),

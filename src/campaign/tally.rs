@@ -183,6 +183,7 @@ impl Tally {
             (None, Some(shard)) => (Verdict::Inconclusive, format!("all {total} runs passed, but {shard} is missing")),
             _ if total < planned => (Verdict::Inconclusive, format!("it was stopped after {total} of {planned} runs")),
             _ if total == 0 => (Verdict::Inconclusive, "there were no runs".to_owned()),
+            _ if total == 1 => (Verdict::Pass, "the one run passed".to_owned()),
             _ => (Verdict::Pass, format!("all {total} runs passed")),
         };
         self.defect = defect;

@@ -126,7 +126,7 @@ impl Display for Readable<'_> {
             "runs",
             format_args!("{passed} passed, {failed} failed, {inconclusive} inconclusive, {bench_time_s:.0} s in all"),
         )?;
-        coverage_rows(f, &self.0.coverage, &self.0.requirements)?;
+        coverage_rows(f, self.0.verdict, &self.0.coverage, &self.0.requirements)?;
         for run in self.0.runs.iter().filter(|run| run.verdict != Verdict::Pass).take(MOST_LISTED) {
             row(f, &run.verdict.to_string(), run.run_dir.as_ref().unwrap_or(&run.repeat))?;
         }

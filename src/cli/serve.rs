@@ -21,7 +21,7 @@ enum LogFormat {
 
 #[derive(Args)]
 pub struct Arguments {
-    /// Defines the rigs, TLS, tokens and retention [default: the built-in rigs, on loopback]
+    /// Defines the rigs, TLS, tokens and retention [default: loopback-udp, loopback-serial and virtual]
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
     /// [default: 127.0.0.1:50051]

@@ -66,8 +66,12 @@ pub fn execute(Arguments { run_dir, out }: Arguments, output: Output) -> Result<
         "tries": tries,
         "repeat": repeat,
     });
-    let change =
-        format!("{} steps in {before:.1} s became {} in {:.1} s, after {tries} tries", steps.0, steps.1, lasts.secs());
+    let change = format!(
+        "Inputs and faults: {} in {before:.1} s became {} in {:.1} s, after {tries} tries",
+        steps.0,
+        steps.1,
+        lasts.secs()
+    );
     output.print(&object, format_args!("{suite}\n{change}.\nIt fails: {}\nRun it with: {repeat}", outcome.reason));
     Ok(Exit::Pass)
 }

@@ -4,6 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use crate::bench::{Percentiles, Verdict};
 use crate::record::{Coverage, Covered, RequirementResult, Standing, Summary};
+use crate::report::parts::counted;
 
 /// How many uncovered things are named before the rest are only counted.
 const MOST_NAMED: usize = 5;
@@ -93,14 +94,19 @@ impl Display for Readable<'_> {
         for test in findings.tests.iter().filter(|test| test.verdict == Verdict::Inconclusive) {
             row(f, "not carried out", format_args!("{}: {}", test.name, test.reason.as_deref().unwrap_or_default()))?;
         }
-        coverage_rows(f, &findings.coverage, &findings.requirements)?;
+        coverage_rows(f, self.0.verdict, &findings.coverage, &findings.requirements)?;
         row(f, "run folder", run_dir)?;
         self.0.report.iter().try_for_each(|path| row(f, "report", path))?;
         row(f, "repeat with", &request.repeat)
     }
 }
 
-pub fn coverage_rows(f: &mut Formatter, coverage: &Coverage, requirements: &[RequirementResult]) -> fmt::Result {
+pub fn coverage_rows(
+    f: &mut Formatter,
+    verdict: Verdict,
+    coverage: &Coverage,
+    requirements: &[RequirementResult],
+) -> fmt::Result {
     covered(f, "edges", &coverage.edges)?;
     if coverage.key_states.counts.total > 0 {
         covered(f, "key states", &coverage.key_states.counts)?;
@@ -108,9 +114,10 @@ pub fn coverage_rows(f: &mut Formatter, coverage: &Coverage, requirements: &[Req
     let Coverage { locations, values, .. } = coverage;
     let (locations, values) = [locations, values].map(|it| format!("{} of {}", it.covered, it.total)).into();
     row(f, "also covered", format_args!("{locations} locations, {values} values of variables"))?;
+    let held = if verdict == Verdict::Pass { "held" } else { "held so far" };
     for requirement in requirements {
         let standing = match requirement.result {
-            Standing::Held => format!("held, exercised {} times", requirement.exercised),
+            Standing::Held => format!("{held}, exercised {}", counted(requirement.exercised, "time")),
             Standing::Failed => "FAILED".to_owned(),
             Standing::NotExercised => "not exercised".to_owned(),
         };

@@ -121,7 +121,7 @@ impl Config {
     }
 }
 
-/// With no table, the built-in rigs. `virtual` is always there.
+/// With no table, the two loopback rigs. `virtual` is always there.
 fn rigs(source: &Source, table: Option<&[(Spanned<String>, Spanned<String>)]>) -> Result<Vec<NamedRig>, InputError> {
     let plain = |name: &str| (Spanned::new(0..0, name.to_owned()), Spanned::new(0..0, name.to_owned()));
     let mut listed = table.map_or_else(|| ["loopback-udp", "loopback-serial"].map(plain).to_vec(), <[_]>::to_vec);

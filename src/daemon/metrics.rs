@@ -30,7 +30,7 @@ const GAUGES: &[(&str, &str)] = &[
 ];
 
 const COUNTERS: &[(&str, &str)] = &[
-    ("railbench_requests_denied_total", "Requests refused for a missing or weak token."),
+    ("railbench_requests_denied_total", "Requests refused for a missing or wrong token, or too low a role."),
     ("railbench_runs_total", "Finished runs, by verdict."),
     ("railbench_emergency_brakes_total", "Applications of the emergency brake."),
     ("railbench_disturbances_total", "Stalls of the host and hold-ups of a link."),

@@ -35,7 +35,7 @@ impl fmt::Display for Hazard {
                 let (speed, limit, most) = (speed.kmh(), limit.kmh(), (limit + ALLOWANCE).kmh());
                 write!(
                     f,
-                    "the train did {speed:.1} km/h at {at}, where the limit is {limit:.0} km/h. Allowed: at most {most:.0} km/h"
+                    "the train did {speed:.2} km/h at {at}, where the limit is {limit:.2} km/h. Allowed: at most {most:.2} km/h"
                 )
             }
             Self::TooClose { ref follower, ref leader, gap, at } if gap <= Metres::ZERO => {

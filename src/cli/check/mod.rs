@@ -16,6 +16,7 @@ use crate::daemon::{Config, Overrides};
 use crate::input::{InputError, Source, SpannedExt};
 use crate::petri;
 use crate::railway::{Line, Timetable, Train};
+use crate::report::parts::counted;
 use crate::runner::reference_device;
 use crate::suite::Suite;
 use crate::suite::timed::PurposesFile;
@@ -75,12 +76,13 @@ fn check(source: &Source, warnings: &mut Vec<String>) -> Result<(&'static str, S
     let kind = kind_of(source)?;
     let mut loader = Loader::default();
     loader.set(kind, source.clone());
+    let some = |count: usize, noun| counted(count as u64, noun);
     let description = match kind {
         "model" => describe_model(&automata::load(source)?),
         "queries" => check_queries(source)?,
         "net" | "spenat" => check_net(source, warnings)?,
         "plan" => check_net(&super::explore::follow(source)?.1, warnings)? + "; `generate` checks the plan's names",
-        "dbc" => format!("{} messages", Database::load(source)?.messages.len()),
+        "dbc" => some(Database::load(source)?.messages.len(), "message"),
         "line" => Line::load(source).map(|line| {
             format!("{}, {}, up to {:.0} km/h", line.name, line.end - line.start, line.top_speed().kmh())
         })?,
@@ -92,19 +94,14 @@ fn check(source: &Source, warnings: &mut Vec<String>) -> Result<(&'static str, S
         "rig" => {
             let rig = loader.rig()?;
             rig.profile.as_ref().map(|_| loader.wiring(&rig, None)).transpose()?;
-            let links = if rig.routes.len() == 1 { "1 link".to_owned() } else { format!("{} links", rig.routes.len()) };
-            format!("{links}, in {} time", if rig.is_virtual() { "virtual" } else { "real" })
+            format!("{}, in {} time", some(rig.routes.len(), "link"), if rig.is_virtual() { "virtual" } else { "real" })
         }
-        "timetable" => format!("{} trains; its nodes are checked with a scenario", Timetable::check(source)?),
-        "suite" => {
-            format!("{} tests; their steps are checked with a scenario", Suite::read(source)?.tests.get_ref().len())
-        }
+        "timetable" => some(Timetable::check(source)?, "train") + "; its nodes are checked with a scenario",
+        "suite" => some(Suite::read(source)?.tests.get_ref().len(), "test") + "; the steps are checked with a scenario",
         "purposes" => {
-            format!("{} purposes; `generate` checks them against a model", PurposesFile::read(source)?.count())
+            some(PurposesFile::read(source)?.count(), "purpose") + "; `generate` checks the names against a model"
         }
-        "daemon" => {
-            Config::load(Some(source), Overrides::default()).map(|config| format!("{} rigs", config.rigs.len()))?
-        }
+        "daemon" => Config::load(Some(source), Overrides::default()).map(|config| some(config.rigs.len(), "rig"))?,
         _ => check_scenario(&mut loader, warnings)?,
     };
     Ok((kind, description))

@@ -12,7 +12,7 @@ use super::output::{Exit, Failure, Output, create, fill, spare};
 use super::verify::Limits;
 use crate::catalog::read_file;
 use crate::input::{InputError, Source};
-use crate::report;
+use crate::report::{self, parts::counted};
 use crate::suite::Suite;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -77,6 +77,11 @@ pub fn execute(arguments: &Arguments, output: Output) -> Result<Exit, Failure> {
         let refusal = InputError::new("--out", "the suite's page would be written over it");
         return Err(refusal.hint("a suite's name ends in .toml").into());
     }
+    let aims = match arguments.method {
+        Method::Edges => "edges",
+        Method::HitOrJump => "purposes",
+        Method::Apco | Method::Unfolding => "transitions",
+    };
     let Generated { suite, cases, covered, uncovered, mut keys, lines, exit } = match arguments.method {
         Method::Edges | Method::HitOrJump => timed::generate(arguments)?,
         Method::Apco | Method::Unfolding => nets::generate(arguments)?,
@@ -99,7 +104,11 @@ pub fn execute(arguments: &Arguments, output: Output) -> Result<Exit, Failure> {
         files.map_or("no suite was written".to_owned(), |_| format!("{} and {}", out.display(), page.display()));
     output.print(
         &keys,
-        format_args!("{lines}{cases} cases in {sequences} sequences cover {covered} of {total}: {written}"),
+        format_args!(
+            "{lines}{} in {}; {covered} of {total} {aims} covered: {written}",
+            counted(cases as u64, "case"),
+            counted(sequences as u64, "sequence")
+        ),
     );
     Ok(if files.is_some() { exit } else { exit.max(Exit::Fail) })
 }
