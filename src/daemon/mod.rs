@@ -47,6 +47,7 @@ pub fn serve(
     first: Option<Order>,
     ready: impl FnOnce(SocketAddr, SocketAddr, Option<String>),
 ) -> Result<(), Error> {
+    host::return_large_blocks();
     // Two workers, whatever the host: they only move messages, and a large pool would cost memory.
     let runtime =
         tokio::runtime::Builder::new_multi_thread().worker_threads(2).max_blocking_threads(16).enable_all().build()?;

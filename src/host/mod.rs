@@ -15,7 +15,7 @@ pub use clock::{Clock, Moment};
 #[cfg(unix)]
 pub use descriptor::{close_on_exec, duplicate, settle_terminal};
 pub use holdup::{Holdups, STALL};
-pub use process::{can_raise_priority, die_with_this_thread, lower_priority, raise_priority};
+pub use process::{can_raise_priority, die_with_this_thread, lower_priority, raise_priority, return_large_blocks};
 pub use signals::{on_termination, survive_file_size_limit, termination};
 pub use timer::Timer;
 pub use usage::{peak_memory, processor_time};

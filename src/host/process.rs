@@ -1,4 +1,4 @@
-//! Scheduling, and what child processes inherit.
+//! Scheduling, memory, and what child processes inherit.
 #![allow(unsafe_code)]
 
 use std::process::Command;
@@ -50,4 +50,13 @@ pub fn die_with_this_thread(command: &mut Command) -> &mut Command {
         });
     }
     command
+}
+
+/// Left alone, glibc learns to keep large freed blocks in each thread's heap, and a daemon's memory creeps up for hours.
+pub fn return_large_blocks() {
+    // SAFETY: it only sets a parameter, under the allocator's own lock.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 128 << 10);
+    }
 }
