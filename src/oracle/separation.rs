@@ -31,11 +31,14 @@ impl Separation {
         for (follower, leader) in trains.iter().flat_map(|a| trains.iter().map(move |b| (a, b))) {
             // By their order at the tick before, so that two which have passed through each other since are caught.
             let (behind, ahead) = (earlier(follower), earlier(leader));
+            if (behind.front, follower.0) >= (ahead.front, leader.0) {
+                continue;
+            }
             let (Some(own), Some(other)) = (services.get(follower.0), services.get(leader.0)) else { continue };
             let shares = |position: Metres| own.path.section_at(position) == other.path.section_at(position);
             let (front, rear) = (follower.1.front, leader.1.front - length);
             let meet = shares(rear) || (front >= rear && shares(front.min(leader.1.front)));
-            if (behind.front, follower.0) >= (ahead.front, leader.0) || !meet || rear < own.origin - length {
+            if !meet || rear < own.origin - length {
                 continue;
             }
             let gap = (rear - front).min(dip(

@@ -1,7 +1,9 @@
 //! One loop that jumps from deadline to deadline, with the reference device behind the same encoded frames.
 
 use std::collections::VecDeque;
-use std::sync::{Arc, mpsc};
+use std::sync::Arc;
+use std::sync::mpsc::{self, TryRecvError};
+use std::time::Duration;
 use std::{io, thread};
 
 use rand::{RngExt, SeedableRng};
@@ -14,9 +16,12 @@ use crate::record::Recorder;
 use crate::units::{Interval, Span, Time};
 use crate::wire::{Route, Sent};
 
-/// Recording is a quarter of the work, so it has a thread of its own, which gets this many entries at a time.
-const BATCH: usize = 1_024;
-const WAITING_BATCHES: usize = 8;
+/// Recording is a third of the work, so it has a thread of its own, which gets this many entries at a time.
+const BATCH: usize = 512;
+const WAITING_BATCHES: usize = 32;
+
+/// The recorder wakes by itself, since waking it would cost the run a twentieth of its time.
+const NAP: Duration = Duration::from_millis(1);
 
 /// Frames on their way in one direction, in the order of their arrival.
 #[derive(Default)]
@@ -92,16 +97,19 @@ pub fn run(
     observer: &mut impl Observer,
 ) -> io::Result<String> {
     let (batches, to_record) = mpsc::sync_channel::<Vec<Entry>>(WAITING_BATCHES);
-    let record = move || {
-        to_record.into_iter().flatten().try_for_each(|entry| recorder.write(&entry))?;
-        recorder.finish()
+    let record = move || loop {
+        match to_record.try_recv() {
+            Ok(batch) => batch.iter().try_for_each(|entry| recorder.write(entry))?,
+            Err(TryRecvError::Empty) => thread::sleep(NAP),
+            Err(TryRecvError::Disconnected) => return recorder.finish(),
+        }
     };
     thread::scope(|scope| {
         let recording = thread::Builder::new().name("recorder".into()).spawn_scoped(scope, record)?;
         let mut batch = Vec::with_capacity(BATCH);
         let driven = drive(job, sequencer, control, |entry, sequencer| {
-            observer.observe(entry, &sequencer.judge);
-            batch.push(entry.clone());
+            observer.observe(&entry, &sequencer.judge);
+            batch.push(entry);
             match batch.len() {
                 BATCH => {
                     batches.send(std::mem::replace(&mut batch, Vec::with_capacity(BATCH))).map_err(io::Error::other)
@@ -122,7 +130,7 @@ pub fn drive(
     job: &Job,
     sequencer: &mut Sequencer,
     control: &Control,
-    mut pass_on: impl FnMut(&Entry, &Sequencer) -> io::Result<()>,
+    mut pass_on: impl FnMut(Entry, &Sequencer) -> io::Result<()>,
 ) -> io::Result<()> {
     let wiring = &job.setup.wiring;
     let mut world = World {
@@ -150,7 +158,7 @@ pub fn drive(
             world.deliver(now);
             for entry in world.out.entries.drain(..) {
                 sequencer.enter(&entry);
-                pass_on(&entry, sequencer)?;
+                pass_on(entry, sequencer)?;
             }
             let Some(request) = sequencer.poll(now) else { break };
             world.plant.request(now, request, &mut world.out);

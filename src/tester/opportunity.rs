@@ -38,13 +38,16 @@ pub struct Opportunities {
     /// When the device, in one of those states, takes an action.
     takes: Vec<(usize, ActionId, Interval)>,
     refused: Vec<Interval>,
+    /// Whether the model has an input with a wide select, once that has been looked up.
+    any_wide: Option<bool>,
 }
 
 impl Opportunities {
     /// With `only`, just that action with those values.
     pub fn find(&mut self, set: &mut StateSet, now: Time, only: Only, random: &mut ChaCha8Rng) -> Result<(), Finding> {
         let specification = &set.specification;
-        let any_wide = (0..specification.network.edges.len()).any(|edge| Inputs::is_wide(specification, edge));
+        let mut edges = 0..specification.network.edges.len();
+        let any_wide = *self.any_wide.get_or_insert_with(|| edges.any(|edge| Inputs::is_wide(specification, edge)));
         self.all.clear();
         self.takes.clear();
         for _ in 0..if any_wide && only.is_none() { SAMPLES } else { 0 } {

@@ -134,7 +134,8 @@ impl Envelope {
     }
 
     pub fn wrap(&self, frame: &Frame, counter: u64) -> Bytes {
-        let mut bytes = Bytes::from_slice(&self.sync);
+        let mut bytes = Bytes::new();
+        append(&mut bytes, &self.sync);
         for field in &self.header {
             let value = match field.field {
                 Role::Id => frame.id.number.into(),
@@ -144,12 +145,12 @@ impl Envelope {
             };
             self.byte_order.put(&mut bytes, value, field.bytes);
         }
-        bytes.extend_from_slice(&frame.data);
+        append(&mut bytes, &frame.data);
         if let Some(crc) = &self.crc {
             let sum = crc.of(&[&bytes[self.crc_from..]]);
             self.crc_byte_order.put(&mut bytes, sum, self.crc_bytes());
         }
-        bytes.extend_from_slice(&self.trailer);
+        append(&mut bytes, &self.trailer);
         bytes
     }
 
@@ -187,7 +188,7 @@ impl Envelope {
         let (sum, trailer) = rest.get(..self.tail()).ok_or(Unopened::Incomplete)?.split_at(self.crc_bytes());
         let sum_is_right =
             self.crc.as_ref().is_none_or(|crc| crc.of(&[&covered[self.crc_from..]]) == self.crc_byte_order.get(sum));
-        if !sum_is_right || trailer != self.trailer {
+        if !sum_is_right || trailer.iter().zip(&self.trailer).any(|(seen, wanted)| seen != wanted) {
             return Err(Unopened::Corrupt);
         }
         Ok(Opened { id, counter, payload: &covered[at..], length: covered.len() + self.tail() })
@@ -210,8 +211,8 @@ impl Envelope {
 impl ByteOrder {
     fn put(self, bytes: &mut Bytes, value: u64, length: usize) {
         match self {
-            Self::Big => bytes.extend_from_slice(&value.to_be_bytes()[8 - length..]),
-            Self::Little => bytes.extend_from_slice(&value.to_le_bytes()[..length]),
+            Self::Big => append(bytes, &value.to_be_bytes()[8 - length..]),
+            Self::Little => append(bytes, &value.to_le_bytes()[..length]),
         }
     }
 
@@ -219,6 +220,12 @@ impl ByteOrder {
         let append = |value: u64, &byte| value << 8 | u64::from(byte);
         if self == Self::Big { bytes.iter().fold(0, append) } else { bytes.iter().rev().fold(0, append) }
     }
+}
+
+/// For these few bytes, a loop is much quicker than the library's calls.
+#[inline]
+fn append(bytes: &mut Bytes, more: &[u8]) {
+    bytes.extend(more.iter().copied());
 }
 
 fn largest(bytes: usize) -> u64 {

@@ -54,7 +54,7 @@ impl Benchmark<'_> {
         let (mut judge, mut times) = (Judge::new(Arc::clone(&job.setup.scenario)), Spans::default());
         virtual_time::drive(&job, &mut Sequencer::new(&job.setup, &job.terms), self.crew.control, |entry, _| {
             let started = Instant::now();
-            judge.enter(entry);
+            judge.enter(&entry);
             if matches!(entry, Entry::Action { .. }) {
                 times.add(Span::from_micros(started.elapsed().as_nanos().div_ceil(1_000) as i64));
             }
