@@ -221,3 +221,26 @@ impl Drop for Rack<'_> {
         self.ends.control.rest();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::catalog::Loader;
+    use crate::runner::Order;
+
+    #[test]
+    fn nothing_is_judged_past_a_link_that_is_held_up() {
+        let order =
+            Order { scenario: "single-train".to_owned(), rig: "loopback-serial".to_owned(), ..Order::default() };
+        let job = Job::new(&order, Loader::confined()).unwrap();
+        let (mut plant, mut out) = (Plant::new(job.setup, job.terms), Outbox::default());
+        plant.heard_until = Time::ZERO + Span::from_millis(250);
+        (0..4).for_each(|tick| plant.advance(Time::ZERO + TICK * tick, &mut out));
+        let horizons = out.entries.iter().filter_map(|entry| match entry {
+            Entry::Tick(tick) => Some(tick.horizon.micros() / 1_000),
+            _ => None,
+        });
+        // The rig's latency is 2 ms, and a stamp may be 20 ms early.
+        assert_eq!(horizons.collect::<Vec<_>>(), [0, 178, 248, 248]);
+    }
+}
