@@ -25,8 +25,13 @@ const LOOK: Duration = Duration::from_millis(4);
 const BUFFER: usize = 512;
 const MAX_WAITING: usize = 256;
 
-/// A port and, if it is a pseudo-terminal, its other side, held open so that it works before the device has opened it.
-pub type Opened = (SerialStream, Option<SerialStream>);
+pub struct Opened {
+    pub stream: SerialStream,
+    /// The other side of our own pseudo-terminal, held open so that it works before the device has opened it.
+    pub far_side: Option<SerialStream>,
+    /// For another program's pseudo-terminal, whose other side is out of sight: a pair of ours that suffers as it does.
+    pub canary: Option<(SerialStream, SerialStream)>,
+}
 
 struct Shared {
     stream: Mutex<SerialStream>,
@@ -51,7 +56,7 @@ impl Courier {
     pub fn start(open: impl FnOnce() -> io::Result<Opened> + Send + 'static) -> io::Result<(Self, Option<String>)> {
         let ((post, arrivals), (tell, told)) = (mpsc::channel(MAX_WAITING), std::sync::mpsc::channel());
         let work = async move {
-            let (stream, far_side) = open()?;
+            let Opened { stream, far_side, mut canary } = open()?;
             let shared = Arc::new(Shared { stream: Mutex::new(stream), empty_at: Mutex::new(Moment::now()) });
             let courier = Self {
                 #[cfg(unix)]
@@ -64,7 +69,7 @@ impl Courier {
             };
             let _ = tell.send((courier, far_side.as_ref().and_then(tokio_serial::SerialPort::name)));
             while !post.is_closed() {
-                let Some(arrival) = shared.look(far_side.as_ref()).await.transpose() else { continue };
+                let Some(arrival) = shared.look(far_side.as_ref(), canary.as_mut()).await.transpose() else { continue };
                 let is_last = arrival.is_err();
                 if post.send(arrival).await.is_err() || is_last {
                     break;
@@ -126,11 +131,18 @@ impl Drop for Courier {
 impl Shared {
     /// Waits for bytes, for one [`LOOK`] at most.
     #[cfg_attr(not(unix), expect(unused_variables))]
-    async fn look(&self, far_side: Option<&SerialStream>) -> io::Result<Option<Arrival>> {
+    async fn look(
+        &self,
+        far_side: Option<&SerialStream>,
+        canary: Option<&mut (SerialStream, SerialStream)>,
+    ) -> io::Result<Option<Arrival>> {
         let (asked, mut buffer) = (Moment::now(), [0; BUFFER]);
         // The same worker carries what the bench writes to a pseudo-terminal, so a holdup of that shows here too.
         #[cfg(unix)]
         far_side.into_iter().for_each(host::settle_terminal);
+        if let Some((near, far)) = canary {
+            let _ = near.try_write(&[0]).and_then(|_| far.try_read(&mut buffer));
+        }
         let mut read = lock(&self.stream).try_read(&mut buffer);
         if read.as_ref().is_err_and(|error| error.kind() == ErrorKind::WouldBlock) {
             *lock(&self.empty_at) = asked;

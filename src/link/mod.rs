@@ -50,7 +50,6 @@ fn open(endpoint: &mut Endpoint) -> io::Result<Box<dyn Port>> {
     Ok(match endpoint {
         Endpoint::Udp { local, peer, follows } => Box::new(udp::Udp::open(local, *peer, *follows)?),
         Endpoint::Serial(settings) => Box::new(serial::Serial::open(settings)?),
-        #[cfg(unix)]
         Endpoint::Pty => Box::new(serial::Serial::open_pty()?),
         #[cfg(target_os = "linux")]
         Endpoint::Can { interface, fd } => Box::new(can::Can::open(interface, *fd)?),

@@ -6,7 +6,7 @@ use std::task::{Context, Poll};
 use serde::Deserialize;
 use tokio_serial::{SerialStream, StopBits};
 
-use super::courier::Courier;
+use super::courier::{Courier, Opened};
 use super::{Arrival, Port, wrong_packet};
 use crate::host::Moment;
 use crate::wire::Packet;
@@ -54,19 +54,30 @@ impl Serial {
             ),
             _ => io::Error::other(format!("{path}: {error}")),
         };
-        let (courier, _) = Courier::start(move || Ok((SerialStream::open(&builder).map_err(explain)?, None)))?;
+        let is_pty = std::fs::canonicalize(&settings.path).is_ok_and(|path| path.starts_with("/dev/pts"));
+        let (courier, _) = Courier::start(move || {
+            let stream = SerialStream::open(&builder).map_err(explain)?;
+            Ok(Opened { stream, far_side: None, canary: is_pty.then(pair).transpose()? })
+        })?;
         Ok(Self { courier, path: settings.path.clone(), written: 0 })
     }
 
-    #[cfg(unix)]
     pub fn open_pty() -> io::Result<Self> {
-        let (courier, path) = Courier::start(|| {
-            let (stream, far_side) = SerialStream::pair()?;
-            [&stream, &far_side].into_iter().for_each(crate::host::close_on_exec);
-            Ok((stream, Some(far_side)))
-        })?;
+        let open = || pair().map(|(stream, far_side)| Opened { stream, far_side: Some(far_side), canary: None });
+        let (courier, path) = Courier::start(open)?;
         Ok(Self { courier, path: path.unwrap_or_default(), written: 0 })
     }
+}
+
+fn pair() -> io::Result<(SerialStream, SerialStream)> {
+    #[cfg(unix)]
+    {
+        let (near, far) = SerialStream::pair()?;
+        [&near, &far].into_iter().for_each(crate::host::close_on_exec);
+        Ok((near, far))
+    }
+    #[cfg(not(unix))]
+    Err(io::Error::new(ErrorKind::Unsupported, "this system has no pseudo-terminals"))
 }
 
 impl Port for Serial {
