@@ -43,11 +43,16 @@ def runs_beside(hogs, binary, folder, rigs, launcher):
         return summaries
 
 
+def was_noticed(words, runs, folder):
+    """A run may pass all the same, if no answer was due just then. Its report lists the incident either way."""
+    return any(words in (folder / run["report"]).read_text() for run in runs)
+
+
 def test_a_serial_port_that_the_kernel_holds_up_costs_no_tick_and_fails_no_device(binary, tmp_path):
     hogs = [(processor, UNDER_THE_BENCH, 450) for processor in PROCESSORS]
     runs = runs_beside(hogs, binary, tmp_path, ["loopback-serial"] * RUNS, ["chrt", "--fifo", str(BENCH)])
     assert not [run["reason"] for run in runs if run["verdict"] == "fail"]
-    assert any("host stalled" in run["reason"] for run in runs)
+    assert was_noticed("held up its bytes", runs, tmp_path)
     # Some may lose a tick to a host that is noisy besides.
     assert sum("late for its tick" in run["reason"] for run in runs) <= len(runs) // 2
 
@@ -71,7 +76,7 @@ def test_another_programs_pseudo_terminal_that_the_kernel_holds_up_fails_no_devi
         rigs = [f"{number}.toml" for number in range(RUNS)]
         runs = runs_beside(hogs, binary, tmp_path, rigs, ["chrt", "--fifo", str(BENCH)])
     assert not [run["reason"] for run in runs if run["verdict"] == "fail"]
-    assert any("host stalled" in run["reason"] for run in runs)
+    assert was_noticed("held up its bytes", runs, tmp_path)
 
 
 @pytest.mark.parametrize("burst_ms", [160, 700])
@@ -84,4 +89,4 @@ def test_a_software_device_that_the_host_holds_up_does_not_fail(binary, tmp_path
     hogs = [(devices, OVER_THE_DEVICE, burst_ms)]
     runs = runs_beside(hogs, binary, tmp_path, ["rig.toml"] * RUNS, ["taskset", "-c", str(benches)])
     assert not [run["reason"] for run in runs if run["verdict"] == "fail"]
-    assert any("stalled the device" in run["reason"] for run in runs)
+    assert was_noticed("stalled the device", runs, tmp_path)

@@ -105,14 +105,15 @@ def test_it_becomes_ready_as_shipped(guest):
 
 
 @pytest.mark.parametrize("rig", ["can", "loopback-serial", "loopback-udp"])
-def test_a_run_passes_with_only_its_tick_at_real_time_priority(guest, rig):
+def test_a_run_passes_with_only_its_timekeepers_at_real_time_priority(guest, rig):
     # The fields are a thread's name, its real-time priority and its policy, where 1 is SCHED_FIFO.
     threads = guest.run(f"""
         {start(rig, "8s")}
         cat /proc/{MAIN_PID}/task/*/stat | sed -E 's/^[0-9]+ [(](.*)[)]/\\1/' | awk '{{print $1, $(NF-12), $(NF-11)}}'
         railbench ctl wait $id >&2
     """)
-    assert [line for line in threads.splitlines() if not line.endswith(" 0 0")] == ["tick 40 1"]
+    raised = ["holdups", *(["serial"] if rig == "loopback-serial" else []), "tick"]
+    assert sorted(line for line in threads.splitlines() if not line.endswith(" 0 0")) == [f"{it} 40 1" for it in raised]
     run = only_run(guest)
     assert (run["verdict"], run["real_time"], run["bench_time_s"]) == ("pass", True, 8)
     assert properties(guest)["NRestarts"] == "0"
