@@ -60,7 +60,7 @@ pub fn require_virtual(job: &Job) -> Result<(), InputError> {
 
 fn trial(job: &Job, control: &Control) -> (Outcome, Sequencer) {
     let mut sequencer = Sequencer::new(&job.setup, &job.terms);
-    let driven = virtual_time::drive(job, &mut sequencer, control, |_, _| Ok(()));
+    let driven = virtual_time::drive(job, &mut sequencer, control, &mut |_: &_, _: &_| {}, |_| Ok(()));
     let cause = || driven.err().map_or_else(|| "the run ended with no verdict".to_owned(), |error| error.to_string());
     let outcome = sequencer.judge.outcome().cloned();
     (outcome.unwrap_or_else(|| Outcome::defective(Defect::BrokenBench, cause())), sequencer)

@@ -16,7 +16,7 @@ use crate::record::Recorder;
 use crate::units::{Interval, Span, Time};
 use crate::wire::{Route, Sent};
 
-/// Recording is a third of the work, so it has a thread of its own, which gets this many entries at a time.
+/// Recording is a third of the work, so it has a thread of its own, which gets about this many entries at a time.
 const BATCH: usize = 512;
 const WAITING_BATCHES: usize = 32;
 
@@ -106,31 +106,22 @@ pub fn run(
     };
     thread::scope(|scope| {
         let recording = thread::Builder::new().name("recorder".into()).spawn_scoped(scope, record)?;
-        let mut batch = Vec::with_capacity(BATCH);
-        let driven = drive(job, sequencer, control, |entry, sequencer| {
-            observer.observe(&entry, &sequencer.judge);
-            batch.push(entry);
-            match batch.len() {
-                BATCH => {
-                    batches.send(std::mem::replace(&mut batch, Vec::with_capacity(BATCH))).map_err(io::Error::other)
-                }
-                _ => Ok(()),
-            }
-        });
         // Sending fails only once the recorder has, and then its own error says why.
-        let _ = batches.send(batch);
-        drop(batches);
+        let driven = drive(job, sequencer, control, observer, move |entries| {
+            batches.send(std::mem::replace(entries, Vec::with_capacity(BATCH + BATCH / 8))).map_err(io::Error::other)
+        });
         let hash = recording.join().map_err(|_| io::Error::other("the recorder crashed"))??;
         driven.map(|()| hash)
     })
 }
 
-/// Runs to the end, passing on each entry once it has been judged.
+/// Runs to the end. The entries that have been judged go to `pass_on` in batches, which it may take.
 pub fn drive(
     job: &Job,
     sequencer: &mut Sequencer,
     control: &Control,
-    mut pass_on: impl FnMut(Entry, &Sequencer) -> io::Result<()>,
+    observer: &mut impl Observer,
+    mut pass_on: impl FnMut(&mut Vec<Entry>) -> io::Result<()>,
 ) -> io::Result<()> {
     let wiring = &job.setup.wiring;
     let mut world = World {
@@ -149,22 +140,27 @@ pub fn drive(
     }
     // Its own stream, so that the latencies do not shift the tester's choices.
     world.random = (wiring.most_latency() > Span::ZERO).then(|| ChaCha8Rng::seed_from_u64(!job.terms.seed));
-    let mut now = Time::ZERO;
+    let (mut now, mut judged) = (Time::ZERO, 0);
     loop {
         world.deliver(now);
         world.plant.advance(now, &mut world.out);
         control.requests().for_each(|request| world.plant.request(now, request, &mut world.out));
         loop {
             world.deliver(now);
-            for entry in world.out.entries.drain(..) {
-                sequencer.enter(&entry);
-                pass_on(entry, sequencer)?;
+            for entry in &world.out.entries[judged..] {
+                sequencer.enter(entry);
+                observer.observe(entry, &sequencer.judge);
             }
+            if world.out.entries.len() >= BATCH {
+                pass_on(&mut world.out.entries)?;
+                world.out.entries.clear();
+            }
+            judged = world.out.entries.len();
             let Some(request) = sequencer.poll(now) else { break };
             world.plant.request(now, request, &mut world.out);
         }
         if world.plant.is_ended() {
-            return Ok(());
+            return pass_on(&mut world.out.entries);
         }
         now = world.deadline().min(sequencer.deadline());
     }

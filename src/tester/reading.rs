@@ -72,11 +72,9 @@ pub fn forget_idle_clocks(specification: &Specification, state: &[i32], zone: &m
         }
     }
     for (clock, &largest) in largest.iter().enumerate().skip(1) {
-        let past_largest = Constraint { left: 0, right: clock, bound: i64::new(-largest, true) };
-        if zone.bound(0, clock) <= past_largest.bound {
-            zone.free(clock);
-            let allowed = zone.constrain(past_largest);
-            debug_assert!(allowed);
+        let past_largest = i64::new(-largest, true).min(i64::ZERO);
+        if zone.bound(0, clock) <= past_largest {
+            zone.free_above(clock, past_largest);
         }
     }
 }

@@ -165,7 +165,7 @@ impl BenchEnd {
         let wiring = Arc::clone(&bus.wiring);
         let profile = &wiring.profile;
         bus.receive(link, packet, |frame, outcome| {
-            let data = frame.data.clone();
+            let Frame { data, .. } = frame.clone();
             visit(Heard::Frame(frame, outcome.err().unwrap_or(Fate::Accepted)));
             let Ok(message) = outcome else { return };
             if let Some(session) = session

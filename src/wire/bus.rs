@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::dbc::MAX_PAYLOAD;
 use super::envelope::{Envelope, Role};
-use super::frame::{Frame, FrameId, Packet};
+use super::frame::{Bytes, Frame, FrameId, Packet};
 use super::framing::{self, Framing, Piece, Stream};
 use super::profile::{Check, Profile};
 use super::signals::Signal;
@@ -347,7 +347,7 @@ impl Bus {
             } else {
                 Err(Fate::Repeated)
             };
-            visit(Frame { id, data: opened.payload.into() }, outcome);
+            visit(Frame { id, data: Bytes::from_slice(opened.payload) }, outcome);
         };
         match wiring.routes[link].medium {
             Medium::Stream => {

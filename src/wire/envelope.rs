@@ -134,8 +134,9 @@ impl Envelope {
     }
 
     pub fn wrap(&self, frame: &Frame, counter: u64) -> Bytes {
-        let mut bytes = Bytes::new();
-        append(&mut bytes, &self.sync);
+        let mut bytes = Bytes::from_elem(0, self.overhead() + frame.data.len());
+        let (whole, mut at) = (&mut bytes[..], self.sync.len());
+        whole[..at].copy_from_slice(&self.sync);
         for field in &self.header {
             let value = match field.field {
                 Role::Id => frame.id.number.into(),
@@ -143,14 +144,16 @@ impl Envelope {
                 Role::Counter => counter,
                 Role::Constant | Role::Ignored => field.value,
             };
-            self.byte_order.put(&mut bytes, value, field.bytes);
+            self.byte_order.put(&mut whole[at..at + field.bytes], value);
+            at += field.bytes;
         }
-        append(&mut bytes, &frame.data);
+        let (covered, rest) = whole.split_at_mut(at + frame.data.len());
+        let (sum, trailer) = rest.split_at_mut(self.crc_bytes());
+        covered[at..].copy_from_slice(&frame.data);
         if let Some(crc) = &self.crc {
-            let sum = crc.of(&[&bytes[self.crc_from..]]);
-            self.crc_byte_order.put(&mut bytes, sum, self.crc_bytes());
+            self.crc_byte_order.put(sum, crc.of(&[&covered[self.crc_from..]]));
         }
-        append(&mut bytes, &self.trailer);
+        trailer.copy_from_slice(&self.trailer);
         bytes
     }
 
@@ -209,23 +212,15 @@ impl Envelope {
 }
 
 impl ByteOrder {
-    fn put(self, bytes: &mut Bytes, value: u64, length: usize) {
-        match self {
-            Self::Big => append(bytes, &value.to_be_bytes()[8 - length..]),
-            Self::Little => append(bytes, &value.to_le_bytes()[..length]),
-        }
+    fn put(self, bytes: &mut [u8], mut value: u64) {
+        let put = |byte: &mut u8| (*byte, value) = (value as u8, value >> 8);
+        if self == Self::Big { bytes.iter_mut().rev().for_each(put) } else { bytes.iter_mut().for_each(put) }
     }
 
     fn get(self, bytes: &[u8]) -> u64 {
         let append = |value: u64, &byte| value << 8 | u64::from(byte);
         if self == Self::Big { bytes.iter().fold(0, append) } else { bytes.iter().rev().fold(0, append) }
     }
-}
-
-/// For these few bytes, a loop is much quicker than the library's calls.
-#[inline]
-fn append(bytes: &mut Bytes, more: &[u8]) {
-    bytes.extend(more.iter().copied());
 }
 
 fn largest(bytes: usize) -> u64 {

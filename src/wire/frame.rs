@@ -15,10 +15,18 @@ pub struct FrameId {
 }
 
 /// One message's id and payload, whichever link it travels on.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Debug, Default, PartialEq, Eq)]
 pub struct Frame {
     pub id: FrameId,
     pub data: Bytes,
+}
+
+// By hand, because `Bytes` clones byte by byte.
+impl Clone for Frame {
+    #[inline]
+    fn clone(&self) -> Self {
+        Self { id: self.id, data: Bytes::from_slice(&self.data) }
+    }
 }
 
 /// What a link sends or receives in one go.

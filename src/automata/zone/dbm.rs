@@ -130,9 +130,15 @@ impl<B: Bound> Zone<B> {
 
     /// Forgets all about a clock, except that it is not negative.
     pub fn free(&mut self, clock: usize) {
+        self.free_above(clock, B::ZERO);
+    }
+
+    /// Forgets all about a clock, except that `0 − clock` is within `least`, which is no looser than `≤ 0`.
+    pub fn free_above(&mut self, clock: usize, least: B) {
         for other in 0..self.clocks {
+            let highest = self.bound(other, 0);
             self.set(clock, other, B::NONE);
-            self.set(other, clock, self.bound(other, 0));
+            self.set(other, clock, if highest == B::NONE { highest } else { highest.plus(least) });
         }
         self.set(clock, clock, B::ZERO);
     }

@@ -104,6 +104,11 @@ fn agree_with_point_sets<B: Bound>() {
                 "seed {seed}"
             );
 
+            let (least, mut freed, mut twin) = (B::new(-random.random_range(0..4), true), zone.clone(), zone.clone());
+            freed.free(1);
+            twin.free_above(1, least);
+            assert!(freed.constrain(Constraint { left: 0, right: 1, bound: least }) && freed == twin, "seed {seed}");
+
             let cut = [random_constraint(&mut random), random_constraint(&mut random)];
             let mut pieces = Vec::new();
             zone.subtract(&cut, &mut pieces);

@@ -52,14 +52,15 @@ impl Benchmark<'_> {
     pub fn update(&self) -> Result<Value, Failure> {
         let job = job("three-trains", Method::Guided, 5_000, Goal::default())?;
         let (mut judge, mut times) = (Judge::new(Arc::clone(&job.setup.scenario)), Spans::default());
-        virtual_time::drive(&job, &mut Sequencer::new(&job.setup, &job.terms), self.crew.control, |entry, _| {
+        let mut time = |entry: &Entry, _: &Judge| {
             let started = Instant::now();
-            judge.enter(&entry);
+            judge.enter(entry);
             if matches!(entry, Entry::Action { .. }) {
                 times.add(Span::from_micros(started.elapsed().as_nanos().div_ceil(1_000) as i64));
             }
-            Ok(())
-        })?;
+        };
+        let mut sequencer = Sequencer::new(&job.setup, &job.terms);
+        virtual_time::drive(&job, &mut sequencer, self.crew.control, &mut time, |_| Ok(()))?;
         judge.outcome().map_or(Ok(()), |outcome| require_pass(outcome.verdict, &outcome.reason))?;
         Ok(json!({ "microseconds": times.percentiles() }))
     }
