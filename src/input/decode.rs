@@ -44,6 +44,15 @@ fn unmarked_encoding(name: &str, bytes: &[u8]) -> Result<&'static Encoding, Inpu
         (Some(Ok(encoding)), Ok(text)) if is_utf_8_by_chance(text, encoding) => Ok(encoding),
         // Files are often saved again under an old declaration.
         (_, Ok(_)) => Ok(UTF_8),
+        // CPN Tools declares ISO-8859-1, and writes in the system's code page.
+        (Some(Ok(encoding)), Err(_))
+            if encoding == WINDOWS_1252
+                && let Some(offset) = first_chinese_word(bytes) =>
+        {
+            Err(InputError::new(name, "this looks like Chinese in GBK, but the file declares a Western encoding")
+                .at(bytes[..offset].split(|&byte| byte == b'\n').count(), 1, None)
+                .hint("write encoding=\"GBK\" in its first line, or save the file as UTF-8"))
+        }
         (Some(declared), Err(_)) => declared.map_err(|label| {
             InputError::new(name, format!("unknown encoding `{label}`")).at(1, 1, None).hint("save the file as UTF-8")
         }),
@@ -70,6 +79,12 @@ fn looks_western(bytes: &[u8]) -> bool {
             _ => false,
         })
     })
+}
+
+/// Two of GBK's common characters in a row, in a file whose bytes outside ASCII all come in pairs.
+fn first_chinese_word(bytes: &[u8]) -> Option<usize> {
+    let is_word = |four: &[u8]| matches!(four, [0xB0..=0xD7, 0xA1..=0xFE, 0xB0..=0xD7, 0xA1..=0xFE]);
+    bytes.windows(4).position(is_word).filter(|_| bytes.split(u8::is_ascii).all(|run| run.len() % 2 == 0))
 }
 
 /// The `encoding` of an XML declaration.
@@ -117,6 +132,16 @@ mod tests {
         let (gbk, cyrillic) = (encoding_rs::GBK, encoding_rs::WINDOWS_1251);
         for (encoding, other) in [(gbk, "米"), (gbk, "℃"), (gbk, "CAN速度"), (cyrillic, "км/ч")] {
             assert!(text("a.dbc", &encoding.encode(other).0).is_err(), "{other}");
+        }
+    }
+
+    #[test]
+    fn chinese_under_a_western_declaration_is_refused() {
+        let file = |words: &str| format!("<?xml version='1.0' encoding='iso-8859-1'?>\n<a>{words}</a>");
+        let error = text("a.cpn", &encoding_rs::GBK.encode(&file("车站 A")).0).unwrap_err().to_string();
+        assert!(error.starts_with("a.cpn:2:") && error.contains("GBK"), "{error}");
+        for western in ["äöüß ÄÖÜß", "éèàç", "Größe", "ÀÁÂÃ é"].map(file) {
+            assert_eq!(text("a.cpn", &WINDOWS_1252.encode(&western).0).unwrap(), western);
         }
     }
 
