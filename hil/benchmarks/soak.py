@@ -29,6 +29,7 @@ from typing import Any
 import grpc  # type: ignore[import-untyped]
 
 from hil.checks.daemon import STALL_REASONS, Daemon, api, rpc, start, watch
+from hil.checks.rigs import cabled_rig
 
 RIGS = {f"rig-{number}": ["loopback-udp", "loopback-serial"][number % 2] for number in range(8)}
 CABLED = ["rig-6", "rig-7"]
@@ -54,10 +55,7 @@ def plug_in(binary: Path, folder: Path, name: str, stack: ExitStack) -> str:
     stack.callback(cable.kill)
     # The device is started anew for each run, and may find the cable out.
     script = f'until [ -e "{theirs}" ]; do sleep 0.1; done; exec "$@"'
-    device = ["sh", "-c", script, "sh", str(binary), "device", "vobc", "--inputs-of={run-dir}", f"--link=a={theirs}"]
-    link = f"name = 'a'\nkind = 'serial'\nport = '{ours}'\nbaud = 115200\nlatency = '40ms'"
-    rig = f"format = 'railbench-rig/1'\n[[links]]\n{link}\n[device]\ncommand = {json.dumps(device)}"
-    (folder / f"{name}.toml").write_text(rig)
+    (folder / f"{name}.toml").write_text(cabled_rig(binary, ours, theirs, "40ms", ["sh", "-c", script, "sh"]))
     return f"{name}.toml"
 
 

@@ -9,6 +9,7 @@ from contextlib import ExitStack
 
 import pytest
 from conftest import ROOT
+from rigs import cabled_rig, udp_rig
 
 # Takes a processor for a part of each second, at a real-time priority. All of them take theirs at the same moments.
 HOG = """
@@ -68,10 +69,7 @@ def test_another_programs_pseudo_terminal_that_the_kernel_holds_up_fails_no_devi
             while not theirs.exists():
                 assert cable.poll() is None
                 time.sleep(0.01)
-            device = [str(binary), "device", "vobc", "--inputs-of={run-dir}", f"--link=a={theirs}"]
-            link = f"name = 'a'\nkind = 'serial'\nport = '{ours}'\nbaud = 115200\nlatency = '10ms'"
-            rig = f"format = 'railbench-rig/1'\n[[links]]\n{link}\n[device]\ncommand = {json.dumps(device)}"
-            (tmp_path / f"{number}.toml").write_text(rig)
+            (tmp_path / f"{number}.toml").write_text(cabled_rig(binary, ours, theirs, "10ms"))
         hogs = [(processor, UNDER_THE_BENCH, 450) for processor in PROCESSORS]
         rigs = [f"{number}.toml" for number in range(RUNS)]
         runs = runs_beside(hogs, binary, tmp_path, rigs, ["chrt", "--fifo", str(BENCH)])
@@ -82,10 +80,7 @@ def test_another_programs_pseudo_terminal_that_the_kernel_holds_up_fails_no_devi
 @pytest.mark.parametrize("burst_ms", [160, 700])
 def test_a_software_device_that_the_host_holds_up_does_not_fail(binary, tmp_path, burst_ms):
     benches, devices = PROCESSORS[:2]
-    device = ["taskset", "-c", str(devices), str(binary), "device", "vobc", "--inputs-of={run-dir}", "--link=a={a}"]
-    link = "name = 'a'\nkind = 'udp'\nlocal = '127.0.0.1:0'\nlatency = '2ms'"
-    rig = f"format = 'railbench-rig/1'\n[[links]]\n{link}\n[device]\ncommand = {json.dumps(device)}"
-    (tmp_path / "rig.toml").write_text(rig)
+    (tmp_path / "rig.toml").write_text(udp_rig(binary, ["taskset", "-c", str(devices)]))
     hogs = [(devices, OVER_THE_DEVICE, burst_ms)]
     runs = runs_beside(hogs, binary, tmp_path, ["rig.toml"] * RUNS, ["taskset", "-c", str(benches)])
     assert not [run["reason"] for run in runs if run["verdict"] == "fail"]
