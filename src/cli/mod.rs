@@ -98,6 +98,7 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
+    crate::host::become_tethered_program();
     crate::host::survive_file_size_limit();
     // On a thread of our own for its stack, which also turns a panic into exit code 4.
     let worker = std::thread::Builder::new().name("main".into()).stack_size(MODEL_STACK).spawn(dispatch);

@@ -6,6 +6,7 @@ mod descriptor;
 mod holdup;
 mod process;
 mod signals;
+mod tether;
 mod timer;
 mod usage;
 #[cfg(target_os = "linux")]
@@ -15,8 +16,9 @@ pub use clock::{Clock, Moment};
 #[cfg(unix)]
 pub use descriptor::{close_on_exec, duplicate, settle_terminal};
 pub use holdup::{Holdups, STALL};
-pub use process::{can_raise_priority, die_with_this_thread, lower_priority, raise_priority, return_large_blocks};
+pub use process::{can_raise_priority, lower_priority, raise_priority, return_large_blocks};
 pub use signals::{on_termination, survive_file_size_limit, termination};
+pub use tether::{become_tethered_program, own_program, tethered};
 pub use timer::Timer;
 pub use usage::{peak_memory, processor_time};
 #[cfg(target_os = "linux")]

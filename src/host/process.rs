@@ -1,7 +1,5 @@
-//! Scheduling, memory, and what child processes inherit.
+//! Scheduling and memory.
 #![allow(unsafe_code)]
-
-use std::process::Command;
 
 /// Asks for real-time scheduling of this thread, and tells whether it was granted. Children do not inherit it.
 pub fn raise_priority() -> bool {
@@ -36,20 +34,6 @@ pub fn lower_priority(always: bool) {
         // On Linux this is the calling thread's alone.
         libc::setpriority(libc::PRIO_PROCESS, 0, 10);
     }
-}
-
-/// Keeps the child clear of the terminal's Ctrl-C and, on Linux, kills it when the thread that starts it ends.
-pub fn die_with_this_thread(command: &mut Command) -> &mut Command {
-    #[cfg(unix)]
-    std::os::unix::process::CommandExt::process_group(command, 0);
-    // SAFETY: `prctl` is a plain system call, which is safe between fork and exec.
-    #[cfg(target_os = "linux")]
-    unsafe {
-        std::os::unix::process::CommandExt::pre_exec(command, || {
-            Ok(nix::sys::prctl::set_pdeathsig(nix::sys::signal::SIGKILL)?)
-        });
-    }
-    command
 }
 
 /// Left alone, glibc learns to keep large freed blocks in each thread's heap, and a daemon's memory creeps up for hours.

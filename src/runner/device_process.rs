@@ -27,11 +27,7 @@ impl DeviceProcess {
         let log = folder.path().join("device.log");
         let child = command.and_then(|mut command| {
             let output = File::create(&log)?;
-            let started = host::die_with_this_thread(&mut command)
-                .stdin(Stdio::null())
-                .stdout(output.try_clone()?)
-                .stderr(output)
-                .spawn();
+            let started = command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(output).spawn();
             started.map_err(|error| io::Error::other(format!("{}: {error}", command.get_program().display())))
         });
         let child = child.map_err(|error| format!("the device could not be started: {error}"))?;
@@ -69,9 +65,7 @@ fn tail(path: &Path) -> io::Result<String> {
 }
 
 fn reference_command(job: &Job, folder: &RunFolder, addresses: &[(String, String)]) -> io::Result<Command> {
-    // After an upgrade the daemon's own path is gone, but the kernel still has the program.
-    let own = std::env::current_exe().ok().filter(|path| path.exists()).unwrap_or_else(|| "/proc/self/exe".into());
-    let mut command = Command::new(own);
+    let mut command = host::tethered(host::own_program());
     let kind = job.setup.scenario.reference.as_ref().map_or("", |kind| kind.get_ref());
     command.args(["device", kind, "--inputs-of"]).arg(std::path::absolute(folder.path())?);
     command.args(job.request.mutant.as_ref().map(|mutant| format!("--mutant={mutant}")));
@@ -90,7 +84,7 @@ fn rig_command(job: &Job, folder: &RunFolder, words: &[String], addresses: &[(St
     };
     let home = std::path::absolute(job.rig.source.name())?.parent().map(Path::to_owned).unwrap_or_default();
     let program = filled(&words[0]);
-    let mut command = Command::new(if program.contains('/') { home.join(program) } else { program.into() });
+    let mut command = host::tethered(if program.contains('/') { home.join(program) } else { program.into() });
     command.args(words[1..].iter().map(filled)).current_dir(home);
     Ok(command)
 }

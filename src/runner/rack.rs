@@ -4,6 +4,7 @@ use std::future::poll_fn;
 use std::sync::mpsc::SyncSender;
 use std::sync::{Arc, OnceLock};
 use std::task::Poll;
+use std::thread::Thread;
 
 use tokio::sync::mpsc::Receiver;
 
@@ -22,6 +23,8 @@ const HEARTBEAT: Span = Span::from_millis(10);
 /// What joins the rack to the other threads.
 pub struct Ends<'a> {
     pub entries: SyncSender<Entry>,
+    /// It parks, and does not wait on the queue: waking it from there takes a lock that it may hold while it is starved.
+    pub tester: Thread,
     pub requests: Receiver<Request>,
     /// Set at the run's time zero.
     pub clock: &'a OnceLock<Clock>,
@@ -191,6 +194,7 @@ impl Rack<'_> {
         self.out.sent.drain(..).for_each(|sent| self.links.send(self.clock, sent, &mut self.news));
         self.out.sending_took(self.clock.now() - now);
         self.take_news();
+        let has_entries = !self.out.entries.is_empty();
         for entry in self.out.entries.drain(..) {
             match self.overflow.is_empty() {
                 true => self.overflow.extend(self.ends.entries.try_send(entry).err().map(|error| match error {
@@ -200,6 +204,9 @@ impl Rack<'_> {
                 })),
                 false => self.overflow.push(entry),
             }
+        }
+        if has_entries {
+            self.ends.tester.unpark();
         }
         if !self.overflow.is_empty() && !self.plant.is_ended() {
             self.plant.end(

@@ -2,7 +2,7 @@
 
 use std::io;
 use std::sync::OnceLock;
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender, TrySendError};
+use std::sync::mpsc::{self, Receiver, SyncSender, TryRecvError, TrySendError};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -35,8 +35,14 @@ pub fn run(
     thread::scope(|scope| {
         let recording =
             thread::Builder::new().name("recorder".into()).spawn_scoped(scope, || record(recorder, to_record))?;
-        let ends = rack::Ends { entries: entry_sender, requests: request_receiver, clock: &clock, control };
-        let racked = thread::Builder::new().name("tick".into()).spawn_scoped(scope, || rack::run(job, folder, ends))?;
+        let tester = thread::current();
+        let ends = rack::Ends { entries: entry_sender, tester, requests: request_receiver, clock: &clock, control };
+        let racked = thread::Builder::new().name("tick".into()).spawn_scoped(scope, || {
+            let tester = ends.tester.clone();
+            let last_entries = rack::run(job, folder, ends);
+            tester.unpark();
+            last_entries
+        })?;
         let mut tester = TesterThread {
             sequencer,
             observer,
@@ -69,10 +75,13 @@ impl<O: Observer> TesterThread<'_, O> {
         let clock = self.clock;
         let now = || clock.get().map_or(Time::ZERO, |clock| clock.now());
         loop {
-            match entries.recv_timeout((self.sequencer.deadline() - now()).to_duration().min(Duration::from_secs(1))) {
-                Ok(first) => [first].into_iter().chain(entries.try_iter()).for_each(|entry| self.enter(entry)),
-                Err(RecvTimeoutError::Timeout) => {}
-                Err(RecvTimeoutError::Disconnected) => return,
+            thread::park_timeout((self.sequencer.deadline() - now()).to_duration().min(Duration::from_secs(1)));
+            loop {
+                match entries.try_recv() {
+                    Ok(entry) => self.enter(entry),
+                    Err(TryRecvError::Empty) => break,
+                    Err(TryRecvError::Disconnected) => return,
+                }
             }
             while let Some(request) = self.sequencer.poll(now()) {
                 self.ask(request);
@@ -104,9 +113,9 @@ fn record(mut recorder: Recorder, entries: Receiver<Entry>) -> io::Result<String
         loop {
             match entries.try_recv() {
                 Ok(entry) => recorder.write(&entry)?,
-                Err(mpsc::TryRecvError::Disconnected) => return recorder.finish(),
-                Err(mpsc::TryRecvError::Empty) if started.elapsed() >= SYNC_PERIOD => break,
-                Err(mpsc::TryRecvError::Empty) => thread::sleep(SYNC_PERIOD / 8),
+                Err(TryRecvError::Disconnected) => return recorder.finish(),
+                Err(TryRecvError::Empty) if started.elapsed() >= SYNC_PERIOD => break,
+                Err(TryRecvError::Empty) => thread::sleep(SYNC_PERIOD / 8),
             }
         }
         recorder.sync()?;

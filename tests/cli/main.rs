@@ -4,6 +4,7 @@ mod bad_input;
 mod benchmarks;
 mod campaigns;
 mod daemon;
+mod device_process;
 mod etcs;
 mod etcs_l3;
 mod export;

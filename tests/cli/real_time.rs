@@ -188,30 +188,10 @@ fn a_device_that_is_not_there_does_not_pass_and_one_that_comes_late_is_waited_fo
 }
 
 #[test]
-fn a_failure_says_so_if_the_device_s_process_has_ended() {
-    let lab = Lab::new();
-    let device = format!("'{}' device vobc --inputs-of={{run-dir}} --link=a={{a}}", env!("CARGO_BIN_EXE_railbench"));
-    let script = format!("{device} & sleep 3; kill $!; wait; echo out of memory; exit 9");
-    let link = "name = 'a'\nkind = 'udp'\nlocal = '127.0.0.1:0'\nlatency = '5ms'";
-    lab.write(
-        "rig.toml",
-        &format!("format = 'railbench-rig/1'\n[[links]]\n{link}\n[device]\ncommand = ['sh', '-c', {script:?}]"),
-    );
-    on_a_steady_host(|| lab.run("run single-train --rig rig.toml")).expect("fail", &["status: 9): out of memory"]);
-}
-
-#[test]
-fn a_port_in_use_or_a_command_that_dies_means_that_the_bench_could_not_work() {
+fn a_port_in_use_means_that_the_bench_could_not_work() {
     let lab = Lab::new();
     let taken = UdpSocket::bind("127.0.0.1:0").unwrap();
     write_udp_rig(&lab, "rig.toml", taken.local_addr().unwrap(), free_udp_address());
     let run = lab.run("run single-train --rig rig.toml");
     assert!(run.code == 4 && run.text("reason").contains("cannot be opened"), "{run:?}");
-    drop(taken);
-    lab.write(
-        "rig.toml",
-        &format!("{}\n[device]\ncommand = ['sh', '-c', 'echo no licence for {{a}}; exit 7']", lab.read("rig.toml")),
-    );
-    let run = lab.run("run single-train --rig rig.toml");
-    assert!(run.code == 4 && run.text("reason").contains("no licence for 127.0.0.1:"), "{run:?}");
 }

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 use std::time::{Duration, Instant};
 use std::{io, thread};
 
@@ -27,9 +27,9 @@ pub struct Process(pub Child);
 
 impl Process {
     pub fn start(folder: &Path, arguments: &[&str]) -> io::Result<Self> {
-        let mut command = Command::new(std::env::current_exe()?);
+        let mut command = host::tethered(host::own_program());
         command.arg("--json").args(arguments).current_dir(folder);
-        host::die_with_this_thread(&mut command).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null());
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null());
         command.spawn().map(Self)
     }
 
