@@ -136,7 +136,9 @@ fn not_the_device(scenario: &Scenario, violation: &Violation) -> String {
     let places = places(scenario, violation);
     match (&violation.breach, violation.blame) {
         (Breach::Silence { deadline, .. }, Blame::Bench) => {
-            format!("the bench sent no input by {deadline}, as {places} demands; its host may be overloaded")
+            format!(
+                "the bench sent no input by {deadline}, as {places} demands; its host may be overloaded, or the scenario may give no such input a weight"
+            )
         }
         (Breach::Silence { deadline, .. }, _) => {
             format!("the model is stuck at {deadline}: time cannot pass in {places}")

@@ -301,7 +301,9 @@ impl Plant {
     fn input(&mut self, now: Time, action: ActionId, values: Values, out: &mut Outbox) {
         let setup = Arc::clone(&self.setup);
         let binding = &setup.scenario.bindings[action];
-        let mut event = Event { action, values, at: Interval::at(now), lane: ORACLE_LANE };
+        // What crosses no link is as uncertain as the facts in its lane: an exact time would pin those before it.
+        let at = Interval::new(now, now + setup.wiring.most_latency());
+        let mut event = Event { action, values, at, lane: ORACLE_LANE };
         if let Some((command, order)) = &setup.commands[action] {
             let physical: crate::wire::Values =
                 order.iter().map(|&index| binding.conversions[index].to_physical(event.values[index])).collect();
@@ -329,7 +331,7 @@ impl Plant {
         match binding.route {
             Route::Query => {
                 let values = self.oracle_channel.values(&setup.scenario.bindings[binding.answers[0]]);
-                let event = Event { action: binding.answers[0], values, at: Interval::at(now), lane: ORACLE_LANE };
+                let event = Event { action: binding.answers[0], values, at, lane: ORACLE_LANE };
                 self.actions += 1;
                 out.push_outbound(Entry::Action { time: now, event });
             }

@@ -175,7 +175,11 @@ impl Lab {
         // The run itself may have been deleted since, but every id that the bench makes starts with a date.
         if !before.is_empty() && state.store.get(before).is_none() && !before.starts_with(|c: char| c.is_ascii_digit())
         {
-            return Err(InputError::new("page token", "this is not the id of a run").into());
+            return Err(InputError::new(
+                format!("{before:.80?}"),
+                "the list cannot go on from here: it is no run's id",
+            )
+            .into());
         }
         // A rig that has left the configuration can still have runs.
         if !rig.is_empty() && state.store.newest("").all(|run| run.rig != rig) {

@@ -57,7 +57,7 @@ pub fn start(request: api::StartRunRequest, caller: String) -> Result<Start, Inp
     };
     let duration = request.duration_s.map(|seconds| match (1e-6..1e10).contains(&seconds) {
         true => format!("{seconds:.6}s").parse::<Span>(),
-        false => Err(format!("a run cannot last {seconds:e} s")),
+        false => Err(format!("a run cannot last {seconds:?} s")),
     });
     let given = |text: String| Some(text).filter(|text| !text.is_empty());
     let strategy = given(request.strategy).map(|name| Method::from_str(&name, false)).transpose();

@@ -50,6 +50,8 @@ struct Link {
     /// When the port was last found empty; or, while it is lost, when it was last tried.
     checked: Time,
     troubled: Option<Time>,
+    /// Whether the test has begun. Until then it is usual not to know where the device is.
+    is_in_test: bool,
 }
 
 pub struct Links(Vec<Link>);
@@ -68,6 +70,7 @@ impl Links {
                 backlog: VecDeque::new(),
                 checked: Time::ZERO,
                 troubled: None,
+                is_in_test: false,
             })
         });
         links.collect::<Result<_, _>>().map(Self)
@@ -78,10 +81,10 @@ impl Links {
         self.0.iter().filter_map(|link| Some((link.name.clone(), link.port.as_ref()?.address()))).collect()
     }
 
-    /// For when the clock is set back to zero.
+    /// For when the test begins, and the clock is set back to zero.
     pub fn rebase(&mut self) {
         for link in &mut self.0 {
-            (link.checked, link.troubled) = (Time::ZERO, None);
+            (link.checked, link.troubled, link.is_in_test) = (Time::ZERO, None, true);
             link.backlog.iter_mut().for_each(|(since, _)| *since = Time::ZERO);
         }
     }
@@ -113,6 +116,9 @@ impl Links {
 
     pub fn send(&mut self, clock: Clock, sent: Sent, news: &mut Vec<News>) {
         let link = &mut self.0[sent.link];
+        if link.is_in_test && link.port.as_ref().is_some_and(|port| !port.knows_peer()) {
+            link.trouble(clock.now(), "it has no `device` address, and nobody has spoken on it", news);
+        }
         let outcome = match &mut link.port {
             Some(port) if link.backlog.is_empty() => port.send(&sent.packet),
             Some(_) if link.backlog.len() < MAX_BACKLOG => Err(ErrorKind::WouldBlock.into()),

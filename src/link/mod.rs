@@ -41,6 +41,10 @@ trait Port {
     /// After `WouldBlock`, call it again with the same packet, or call [`Self::give_up`].
     fn send(&mut self, packet: &Packet) -> io::Result<()>;
     fn give_up(&mut self) {}
+    /// If not, what is sent goes nowhere.
+    fn knows_peer(&self) -> bool {
+        true
+    }
     /// What a device must be told to reach this end.
     fn address(&self) -> String;
 }

@@ -104,6 +104,10 @@ impl Port for Udp {
         }
     }
 
+    fn knows_peer(&self) -> bool {
+        self.peer.is_some()
+    }
+
     fn address(&self) -> String {
         self.local.to_string()
     }

@@ -7,9 +7,6 @@ use crate::units::{Acceleration, Metres, Span, Speed};
 /// Nearer than this to its stopping place, a train at rest has arrived.
 const ARRIVED: Metres = Metres(0.01);
 
-/// A driver who is early for a passing time goes no slower than this.
-const CRAWL: Speed = Speed(2.0);
-
 /// A train that barely climbs would otherwise be simulated for hours. The longest journey by rail takes a week.
 const LONGEST_JOURNEY: Span = Span::from_secs(10 * 86_400);
 
@@ -110,7 +107,7 @@ impl Driver {
         let ahead = &calls[self.call..];
         let pace = match ahead.first() {
             Some(call) if call.dwell.is_none() && now < call.departure => {
-                Speed((call.position - motion.front).0 / (call.departure - now).secs()).max(CRAWL)
+                Speed((call.position - motion.front).0 / (call.departure - now).secs())
             }
             _ => Speed(f64::INFINITY),
         };

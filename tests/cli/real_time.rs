@@ -188,6 +188,13 @@ fn a_device_that_is_not_there_does_not_pass_and_one_that_comes_late_is_waited_fo
 }
 
 #[test]
+fn a_device_that_the_bench_has_no_address_for_does_not_fail() {
+    let (lab, link) = (Lab::new(), "name = 'a', kind = 'udp', local = '127.0.0.1:0', latency = '5ms'");
+    lab.write("rig.toml", &format!("format = 'railbench-rig/1'\nstart-timeout = '0s'\nlinks = [{{ {link} }}]"));
+    on_a_steady_host(|| lab.run("run single-train --rig rig.toml")).expect("inconclusive", &["nobody has spoken"]);
+}
+
+#[test]
 fn a_port_in_use_means_that_the_bench_could_not_work() {
     let lab = Lab::new();
     let taken = UdpSocket::bind("127.0.0.1:0").unwrap();

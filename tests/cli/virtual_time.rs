@@ -51,6 +51,16 @@ fn latency_within_its_bound_never_fails_the_sound_device_nor_hides_a_mutant() {
 }
 
 #[test]
+fn the_oracle_s_answers_pin_nothing_however_slow_the_link() {
+    let lab = Lab::new();
+    for (least, most) in [(5, 5), (30, 50), (0, 100), (0, 200)] {
+        let link = format!("name = 'a', kind = 'memory', least-latency = '{least}ms', latency = '{most}ms'");
+        lab.write("rig.toml", &format!("format = 'railbench-rig/1'\nlinks = [{{ {link} }}]"));
+        lab.run("campaign intermittent-atp --rig rig.toml --seed 1 --seeds 2 --duration 300s").expect("pass", &[]);
+    }
+}
+
+#[test]
 fn the_model_decides_what_is_required() {
     let lab = Lab::with_files();
     lab.edit("models/single-train.xml", "GAIN_STEP = 6000", "GAIN_STEP = 700");

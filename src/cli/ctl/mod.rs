@@ -15,6 +15,7 @@ use super::run::OrderArguments;
 use crate::api;
 use crate::catalog::read_file;
 use crate::client::{self, Client, Server};
+use crate::input::InputError;
 use crate::units::Span;
 
 #[derive(Args)]
@@ -199,6 +200,9 @@ async fn call(mut client: Client, command: Command, output: Output) -> Result<Ex
         Command::Inject { id, kind, keys } => {
             let mut request = api::InjectFaultRequest { id: id.clone(), kind, ..Default::default() };
             for (key, value) in keys {
+                if request.numbers.contains_key(&key) || request.texts.contains_key(&key) {
+                    return Err(InputError::new(key, "this key is given twice").into());
+                }
                 // A train or a link may have a number for its name.
                 match value.parse().ok().filter(|_| !["train", "link"].contains(&key.as_str())) {
                     Some(number) => drop(request.numbers.insert(key, number)),

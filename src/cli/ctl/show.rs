@@ -107,10 +107,12 @@ pub fn rigs(rigs: &[api::Rig], output: Output) {
             .map(|link| format!("{} ({}, {})", link.name, link.kind, word(link.state().as_str_name())))
             .collect();
         let lease = rig.lease.as_ref().map(|lease| format!("{} until {}", lease.owner, lease.expires_at));
-        [rig.name.clone(), links.join(", "), rig.running.join(", "), lease.unwrap_or_default()]
+        [rig.name.clone(), links.join(", "), rig.running.join(", "), lease.unwrap_or_default(), rig.description.clone()]
     });
-    output
-        .print(&json!({ "rigs": objects.collect::<Value>() }), table(["RIG", "LINKS", "RUNNING", "RESERVED BY"], rows));
+    output.print(
+        &json!({ "rigs": objects.collect::<Value>() }),
+        table(["RIG", "LINKS", "RUNNING", "RESERVED BY", "DESCRIPTION"], rows),
+    );
 }
 
 pub fn scenarios(scenarios: &[api::Scenario], output: Output) {
@@ -125,8 +127,8 @@ pub fn scenarios(scenarios: &[api::Scenario], output: Output) {
 }
 
 pub fn lease(api::Lease { id, rig, owner, expires_at }: &api::Lease, output: Output) {
-    let text = format!("{rig} is reserved for {owner} until {expires_at}\nUse it with --lease {id}");
-    output.print(&json!({ "id": id, "rig": rig, "owner": owner, "expires_at": expires_at }), text);
+    note(format_args!("{rig} is reserved for {owner} until {expires_at}; give this id to --lease"));
+    output.print(&json!({ "id": id, "rig": rig, "owner": owner, "expires_at": expires_at }), id);
 }
 
 /// With `--json`, standard output is kept for the one object at the end.

@@ -7,7 +7,7 @@ use std::path::{Component, Path, PathBuf};
 use crate::api;
 use crate::bench::ScenarioFiles;
 use crate::catalog::{Loader, built_in};
-use crate::cli::output::Failure;
+use crate::cli::output::{Failure, note};
 use crate::client::Client;
 use crate::input::InputError;
 use crate::runner::Order;
@@ -53,7 +53,11 @@ pub fn start_request(order: Order, lease_id: String) -> Result<api::StartRunRequ
 
 /// Gives the new folder. It appears only once it is whole.
 pub async fn download(client: &mut Client, id: &str, parent: &Path) -> Result<PathBuf, Failure> {
-    let files = client.bench.get_run(api::GetRunRequest { id: id.to_owned() }).await?.into_inner().files;
+    let api::GetRunResponse { run, files } =
+        client.bench.get_run(api::GetRunRequest { id: id.to_owned() }).await?.into_inner();
+    if run.is_some_and(|run| run.state() == api::run::State::Running) {
+        note("warning: the run goes on, so this is only what it has written so far");
+    }
     let stays_inside = |name: &str| Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
     if !stays_inside(id) || !files.iter().all(|file| stays_inside(&file.name)) {
         return Err(Failure::Bench("the daemon named a file outside the run's folder".to_owned()));

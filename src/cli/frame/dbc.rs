@@ -1,5 +1,6 @@
 //! `railbench frame` with a DBC file.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use serde_json::{Map, Value, json};
@@ -37,8 +38,12 @@ pub fn encode(database: &Database, name: &str, signals: &[String], output: Outpu
         InputError::new(name, "the DBC file has no such message")
             .suggest(name, database.messages.iter().map(|message| &message.name))
     })?;
+    let mut given = BTreeSet::new();
     let values = signals.iter().map(|text| {
         let (signal, value) = text.split_once('=').unwrap_or((text, ""));
+        if !given.insert(signal) {
+            return Err(InputError::new(text, "this signal is given twice"));
+        }
         let field = message.field(signal).ok_or_else(|| {
             InputError::new(text, format!("`{name}` has no such signal"))
                 .suggest(signal, message.fields.iter().map(|field| &field.name))

@@ -221,6 +221,7 @@ impl Profile {
         let reading = match (full, equals) {
             (None, Some(value)) => Reading::Equals(raw(&slot, value, written)?),
             (Some(full), None) if full.is_normal() => Reading::ShareOf(full),
+            (Some(_), None) => return Err(written.mistake("`full` must be a finite number other than 0")),
             (None, None) if self.unit(&slot) == "%" => Reading::ShareOf(100.0),
             (None, None) if slot.layout.bits == 1 => Reading::ShareOf(1.0),
             _ => {
