@@ -20,7 +20,7 @@ api, rpc = grpc.protos_and_services("railbench/v1/bench.proto")
 # With these a stream that is not read backs up into the daemon at once, not after megabytes.
 TINY_WINDOW = [("grpc.http2.bdp_probe", 0), ("grpc.http2.lookahead_bytes", 1024)]
 
-STALL_REASONS = ("host stalled", "late for its tick", "bench sent no input")
+STALL_REASONS = ("host stalled", "late for its tick", "bench sent no input", "too late to be sure")
 ATTEMPTS = 4
 
 

@@ -117,6 +117,11 @@ pub struct ClockConstraint {
 }
 
 impl Network {
+    #[inline]
+    pub fn is_committed(&self, state: &[i32]) -> bool {
+        self.processes.iter().any(|process| process.location(state).urgency == Urgency::Committed)
+    }
+
     pub fn initial_state(&self) -> Vec<i32> {
         self.program.state.iter().map(|cell| cell.initial).collect()
     }

@@ -35,6 +35,8 @@ pub enum Request {
         action: ActionId,
         values: Values,
         seen: u64,
+        /// Sent after this, it may arrive later than the model takes it to.
+        by: Time,
     },
     /// It takes effect at a tick, and must come from [`Setup::fault`].
     Inject(Arc<Fault>),
@@ -186,9 +188,14 @@ impl Plant {
     pub fn request(&mut self, now: Time, request: Request, out: &mut Outbox) {
         match request {
             Request::End(ending) => self.end(now, ending, out),
-            Request::Input { action, values, seen }
+            Request::Input { action, values, seen, by }
                 if seen == self.actions && matches!(self.phase, Phase::Running(_)) =>
             {
+                if now > by && self.setup.commands[action].is_some() {
+                    let name = self.setup.scenario.specification.name(action);
+                    let cause = format!("the bench sent {name} at {now}, {} too late to be sure of it", now - by);
+                    out.mark(now, Mark::Disturbed(cause));
+                }
                 self.input(now, action, values, out);
             }
             _ if self.is_ended() => {}

@@ -174,8 +174,9 @@ impl Sequencer {
         let is_free = self.is_free();
         match &mut self.intent {
             _ if self.judge.outcome().is_some() => self.end(Ending::Decided),
-            Intent::Follow(Plan::Send { at, action, values }) if is_free && *at <= now => {
-                let request = Request::Input { action: *action, values: std::mem::take(values), seen: self.seen };
+            Intent::Follow(Plan::Send { at, by, action, values }) if is_free && *at <= now => {
+                let request =
+                    Request::Input { action: *action, values: std::mem::take(values), seen: self.seen, by: *by };
                 (self.intent, self.burst) =
                     (Intent::Asked, (now, if self.burst.0 == now { self.burst.1 + 1 } else { 1 }));
                 if self.burst.1 <= MAX_INPUTS_AT_ONCE {

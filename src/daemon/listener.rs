@@ -74,7 +74,8 @@ async fn accept(socket: TcpListener, acceptor: Option<TlsAcceptor>, sender: mpsc
 /// A peer that connects and says nothing does not keep its place.
 async fn greet(stream: TcpStream, acceptor: Option<TlsAcceptor>) -> io::Result<Box<dyn Stream>> {
     stream.set_nodelay(true)?;
-    stream.readable().await?;
+    // A new socket counts as readable before anything has come.
+    stream.peek(&mut [0]).await?;
     Ok(match acceptor {
         Some(acceptor) => Box::new(acceptor.accept(stream).await?),
         None => Box::new(stream),
@@ -122,6 +123,16 @@ mod tests {
     use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
     use super::*;
+
+    #[tokio::test]
+    async fn a_peer_is_not_greeted_until_it_speaks() {
+        let socket = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
+        let mut peer = TcpStream::connect(socket.local_addr().unwrap()).await.unwrap();
+        let mut greeting = std::pin::pin!(greet(socket.accept().await.unwrap().0, None));
+        assert!(tokio::time::timeout(Duration::from_millis(100), &mut greeting).await.is_err());
+        peer.write_u8(7).await.unwrap();
+        assert_eq!(greeting.await.unwrap().read_u8().await.unwrap(), 7);
+    }
 
     #[tokio::test]
     async fn a_connection_lasts_while_it_is_used_and_no_longer() {

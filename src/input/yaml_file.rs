@@ -42,6 +42,9 @@ fn cause_of(error: &Error) -> String {
         Error::Budget { breach: BudgetBreach::Nodes { .. }, .. } => {
             "there are more than the limit of 250000 values, with aliases written out".to_owned()
         }
+        Error::Budget { breach: BudgetBreach::ScalarBytes { .. }, .. } => {
+            "there is more than the limit of 64 MiB of text, with aliases written out".to_owned()
+        }
         Error::Budget { breach, .. } => format!("this is past a limit on YAML's aliases and size: {breach:?}"),
         _ => {
             let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);

@@ -107,10 +107,17 @@ fn the_front_train_keeps_its_timetable() {
     assert_eq!([passes(750.0), passes(3_700.0)].map(f64::round), [140.0, 340.0]);
     assert!((200.0..225.0).contains(&passes(2_150.0)), "{}", passes(2_150.0));
     assert_eq!(fronts.iter().filter(|&&front| (front - 5_000.0).abs() < 0.011).count() / 5, 30);
-    let later = operated(LINE, &TIMETABLE.replace("09:03:20", "09:05:00"), Signalling::MovingBlock).unwrap();
-    let mut traffic = Traffic::new(&Arc::new(later), false).unwrap();
-    let ticks = (0..).find(|_| (traffic.tick(None), traffic.runners[0].motion).1.front > Metres(2_150.0)).unwrap();
-    assert!((1_499..1_505).contains(&ticks) && traffic.runners[0].motion.speed > Speed(5.0), "{ticks}");
+}
+
+#[test]
+fn a_train_passes_on_time_however_slowly_it_must_go() {
+    for (time, due, least_speed) in [("9:05", 1_500, 5.0), ("9:40", 12_000, 0.5)] {
+        let rows = format!("train,node,type,dwell,departure\na,Depot 1,STOP,,9:00\na,Brook Street,PASS,,{time}\n");
+        let setting = operated(LINE, &rows, Signalling::MovingBlock).unwrap();
+        let mut traffic = Traffic::new(&Arc::new(setting), false).unwrap();
+        let ticks = (0..).find(|_| (traffic.tick(None), traffic.runners[0].motion).1.front > Metres(2_150.0)).unwrap();
+        assert!((due - 1..due + 5).contains(&ticks) && traffic.runners[0].motion.speed > Speed(least_speed), "{ticks}");
+    }
 }
 
 #[test]

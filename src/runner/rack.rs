@@ -232,15 +232,21 @@ impl Drop for Rack<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::bench::Terms;
     use crate::catalog::Loader;
     use crate::runner::Order;
 
-    #[test]
-    fn nothing_is_judged_past_a_link_that_is_held_up() {
+    /// It takes the device to be ready, unheard.
+    fn plant() -> Plant {
         let order =
             Order { scenario: "single-train".to_owned(), rig: "loopback-serial".to_owned(), ..Order::default() };
         let job = Job::new(&order, Loader::confined()).unwrap();
-        let (mut plant, mut out) = (Plant::new(job.setup, job.terms), Outbox::default());
+        Plant::new(job.setup, Terms { start_timeout: Span::ZERO, ..job.terms })
+    }
+
+    #[test]
+    fn nothing_is_judged_past_a_link_that_is_held_up() {
+        let (mut plant, mut out) = (plant(), Outbox::default());
         plant.heard_until = Time::ZERO + Span::from_millis(250);
         (0..4).for_each(|tick| plant.advance(Time::ZERO + TICK * tick, &mut out));
         let horizons = out.entries.iter().filter_map(|entry| match entry {
@@ -249,5 +255,19 @@ mod tests {
         });
         // The rig's latency is 2 ms, and a stamp may be 20 ms early.
         assert_eq!(horizons.collect::<Vec<_>>(), [0, 178, 248, 248]);
+    }
+
+    #[test]
+    fn a_command_that_goes_after_its_last_safe_moment_is_a_disturbance() {
+        for (late, is_disturbance) in [(0, false), (1, true)] {
+            let (mut plant, mut out) = (plant(), Outbox::default());
+            (0..4).for_each(|tick| plant.advance(Time::ZERO + TICK * tick, &mut out));
+            let seen = out.entries.iter().filter(|entry| matches!(entry, Entry::Action { .. })).count() as u64;
+            let by = Time::ZERO + TICK * 3;
+            let input = Request::Input { action: 0, values: Default::default(), seen, by };
+            plant.request(by + Span::from_micros(late), input, &mut out);
+            let is_marked = |entry: &Entry| matches!(entry, Entry::Mark { mark: Mark::Disturbed(_), .. });
+            assert_eq!(out.entries.iter().any(is_marked), is_disturbance);
+        }
     }
 }

@@ -6,6 +6,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::opportunity::{Only, Opportunities, Opportunity};
 use super::reading::WallTime;
+use super::state_set::StateSet;
 use super::{ActionId, Finding, Side, Specification, Tester, Values};
 use crate::units::{Interval, Span, Time};
 
@@ -25,6 +26,15 @@ pub struct Timing {
 }
 
 impl Timing {
+    fn doubt(self) -> Span {
+        self.most_latency - self.least_latency
+    }
+
+    /// What it takes to hear of an output and get an input to the device.
+    fn room(self) -> Span {
+        self.most_latency * 2 + self.lateness
+    }
+
     /// When to send, so that the input arrives within `window` however the uncertain times turn out.
     ///
     /// A window joins all readings, so each end lies further out than in any one, by the doubt over the event that set it.
@@ -44,13 +54,13 @@ impl Timing {
 pub enum Plan {
     Send {
         at: Time,
+        /// Sent after this, it may arrive when the environment no longer allows it.
+        by: Time,
         action: ActionId,
         values: Values,
     },
     /// Ask again then.
-    Wait {
-        until: Time,
-    },
+    Wait { until: Time },
 }
 
 /// Chooses at random, by weight. A plan holds until the tester next observes something.
@@ -61,6 +71,8 @@ pub struct Chooser {
     /// The longest time that the model mentions.
     longest: Span,
     quiet_until: Time,
+    /// As of the last search for opportunities. A window that ends here is cut short by the device, and not closed.
+    output_due: Time,
 }
 
 impl Chooser {
@@ -71,6 +83,7 @@ impl Chooser {
             opportunities: Opportunities::default(),
             longest: specification.longest_time(),
             quiet_until: Time::ZERO,
+            output_due: Time::NEVER,
         }
     }
 
@@ -104,7 +117,7 @@ impl Chooser {
             return Ok(Plan::Wait { until: tester.review_time(now) });
         };
         let at = if in_a_hurry { self.safe_part(window, now).earliest } else { self.moment(window, now) };
-        Ok(Plan::Send { at, action, values })
+        Ok(Plan::Send { at, by: self.last_safe_moment(window), action, values })
     }
 
     /// One given input at some moment of `wanted`, or else as soon after as it may go. There is none if it may not.
@@ -127,12 +140,12 @@ impl Chooser {
         );
         let at = if both.earliest < both.latest { self.moment(both, now) } else { wanted.earliest }
             .clamp(safe.earliest, safe.latest);
-        Ok(Some(Plan::Send { at, action, values: values.into() }))
+        Ok(Some(Plan::Send { at, by: self.last_safe_moment(window), action, values: values.into() }))
     }
 
     /// There is none if the environment must send an input before `until`.
     pub fn plan_silence(&self, tester: &Tester, now: Time, until: Time) -> Option<Plan> {
-        let room = self.timing.most_latency * 2 + self.timing.lateness;
+        let room = self.timing.room();
         let (set, until) = (&tester.set, until.min(tester.review_time(now)));
         let lasts = set.complete().any(|it| it.zone.reaches(set.specification.wall_clock(), until + room));
         (tester.may_stay_silent() || lasts).then_some(Plan::Wait { until })
@@ -149,7 +162,7 @@ impl Chooser {
         let least = self.opportunities.all.iter().min_by_key(|it| (disturbance(it.action), it.changes));
         Ok(match least.filter(|_| !tester.may_stay_silent()).cloned() {
             Some(Opportunity { action, values, window, .. }) => {
-                Plan::Send { at: self.safe_part(window, now).latest, action, values }
+                Plan::Send { at: self.safe_part(window, now).latest, by: self.last_safe_moment(window), action, values }
             }
             None => Plan::Wait { until: tester.review_time(now) },
         })
@@ -163,7 +176,29 @@ impl Chooser {
 
     fn find(&mut self, tester: &mut Tester, now: Time, only: Only) -> Result<(), Finding> {
         tester.set.look_past(now)?;
-        self.opportunities.find(&mut tester.set, now + self.timing.least_latency, only, &mut self.random)
+        self.opportunities.find(&mut tester.set, now + self.timing.least_latency, only, &mut self.random)?;
+        if self.timing.most_latency > Span::ZERO {
+            // Squeezed in before the output, an input could arrive early, and the device's answer would look early too.
+            self.output_due = tester.output_due(self.timing.room())?;
+            let mut all = std::mem::take(&mut self.opportunities.all);
+            all.retain(|it| it.window.latest < self.output_due || self.is_never_early(it.window, now));
+            self.opportunities.all = all;
+        }
+        Ok(())
+    }
+
+    fn first_safe_moment(&self, window: Interval) -> Time {
+        window.earliest + self.timing.doubt() - self.timing.least_latency
+    }
+
+    fn is_never_early(&self, window: Interval, now: Time) -> bool {
+        self.safe_part(window, now).earliest >= self.first_safe_moment(window)
+    }
+
+    /// There is no end to it if no moment is safe, or if it is not the environment that closes the window.
+    fn last_safe_moment(&self, window: Interval) -> Time {
+        let last = window.latest - self.timing.doubt() - self.timing.most_latency;
+        if last < self.first_safe_moment(window) || window.latest >= self.output_due { Time::NEVER } else { last }
     }
 
     /// An action by its weight, then one of its opportunities.
@@ -178,8 +213,7 @@ impl Chooser {
     }
 
     fn safe_part(&self, window: Interval, now: Time) -> Interval {
-        let doubt = self.timing.most_latency - self.timing.least_latency;
-        self.timing.safe_part(window, now, [doubt; 2])
+        self.timing.safe_part(window, now, [self.timing.doubt(); 2])
     }
 
     fn moment(&mut self, window: Interval, now: Time) -> Time {
@@ -202,6 +236,24 @@ impl Tester {
             reading.zone.reaches(specification.wall_clock(), self.set.frontier)
                 || others().all(|(process, _)| process.location(&reading.state).sets_no_deadline())
         })
+    }
+
+    /// When the readings end, if the environment alone could go on for `room` longer.
+    fn output_due(&mut self, room: Span) -> Result<Time, Finding> {
+        let StateSet { specification, stepper, evidence, readings, .. } = &mut self.set;
+        let complete = || readings.iter().filter(|it| !it.covered && evidence.is_complete(&it.progress));
+        let (wall, is_other) = (specification.wall_clock(), |process| specification.sides()[process] != Side::Device);
+        let Some(last) = complete().map(|reading| reading.zone.times(wall).latest).max() else {
+            return Ok(Time::NEVER);
+        };
+        for reading in complete().filter(|reading| reading.zone.reaches(wall, last)) {
+            let mut zone = reading.zone.clone();
+            stepper.delay_heeding(&specification.network, &reading.state, &mut zone, is_other)?;
+            if zone.reaches(wall, last + room) {
+                return Ok(last);
+            }
+        }
+        Ok(Time::NEVER)
     }
 
     /// Soon enough to meet any deadline that comes into view meanwhile.

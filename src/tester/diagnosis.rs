@@ -50,7 +50,8 @@ pub struct Violation {
     pub comments: BTreeSet<String>,
     /// For a silence, the variables on which leaving those places hangs, with their values.
     pub held_by: Vec<(usize, i32)>,
-    /// Whether a reading that got as far refuses an input instead, as when that and an output crossed on the wire.
+    /// Whether a reading that got as far refuses an input instead, as when that and an output crossed on the wire;
+    /// or the output came before the model allowed an input that may already have arrived.
     pub may_be_crossing: bool,
 }
 
@@ -77,6 +78,12 @@ pub(super) fn explain(set: &mut StateSet) -> Result<Violation, Invalid> {
         .any(|events| events.len() == fewest.len() && events != fewest && events.first().is_some_and(is_input));
     let best: Vec<&Reading> = living.filter(|reading| untaken(reading) == fewest).collect();
     let next = fewest.first().map(|&index| evidence.get(index).clone());
+    // Only an input that the model took later than it may have come can put all these readings after the event.
+    let may_be_crossing = may_be_crossing
+        || next.as_ref().is_some_and(|event| {
+            let is_before = |index| is_input(&index) && evidence.get(index).at.earliest <= event.at.latest;
+            best.iter().all(|it| it.zone.times(wall).earliest > event.at.latest) && (0..fewest[0]).any(is_before)
+        });
     let lasts = |event: &Event| best.iter().any(|reading| reading.zone.reaches(wall, event.at.earliest));
     let violation = match next {
         Some(event) if lasts(&event) => Diagnosis { specification, stepper, best, frontier: *frontier }.refusal(event),

@@ -115,7 +115,10 @@ impl Configuration {
             };
             let number = match answer {
                 Ok(number) => number,
-                Err(refusal) if self.refusals.len() == MAX_REFUSALS => return Err(self.stream.error(refusal)),
+                Err(refusal) if self.refusals.len() == MAX_REFUSALS => {
+                    let cause = format!("{}, after the limit of {MAX_REFUSALS} refused requests", refusal.cause);
+                    return Err(self.stream.error(Mistake { cause, ..refusal }));
+                }
                 Err(refusal) => {
                     self.refusals.push(refusal);
                     -(self.refusals.len() as i32)

@@ -53,8 +53,11 @@ fn is_refused(network: &Network, explorer: &mut Explorer, channel: ChannelId) ->
         })?;
         Ok::<_, Invalid>(parts)
     };
-    // A model with no sender leaves the environment free to send at any time.
+    // A model with no sender leaves the environment free to send at any time, except in a committed state.
     let is_open = network.channels[channel as usize].lone_side == Some(false);
+    if is_open && network.is_committed(state) {
+        return Ok(false);
+    }
     let offered = if is_open { vec![zone.clone()] } else { enabled(true)? };
     Ok(!Zone::without(offered, &enabled(false)?).is_empty())
 }

@@ -133,7 +133,7 @@ pub fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
 /// A real-time run rightly ends inconclusive if the host stalls, which says nothing of the product. It gets more tries.
 pub fn on_a_steady_host(mut attempt: impl FnMut() -> Finished) -> Finished {
     let stalled = |finished: &Finished| {
-        ["host stalled", "late for its tick", "bench sent no input"]
+        ["host stalled", "late for its tick", "bench sent no input", "too late to be sure"]
             .iter()
             .any(|words| finished.text("reason").contains(words))
     };

@@ -69,6 +69,16 @@ fn a_limit_ends_in_exit_3() {
 }
 
 #[test]
+fn an_input_with_no_sender_is_not_refused_by_a_state_that_is_committed() {
+    let lab = lamp();
+    lab.edit("lamp.xml", "system Lamp, User;", "system Lamp;");
+    let warnings = || lab.run("check lamp.toml").json["files"][0]["warnings"].to_string();
+    assert!(warnings().contains("refuses the input `press` in Lamp.Warm"), "{}", warnings());
+    lab.edit("lamp.xml", r#"<label kind="invariant">x &lt;= 5</label>"#, "<committed/>");
+    assert_eq!(warnings(), "[]");
+}
+
+#[test]
 fn check_warns_of_a_refused_input_and_of_a_process_on_both_sides() {
     let lab = lamp();
     let warnings = || lab.run("check lamp.toml").json["files"][0]["warnings"].to_string();

@@ -62,8 +62,7 @@ impl<B: Bound> Offers<B> {
         self.all.clear();
         self.selected.clear();
         self.constraints.clear();
-        self.any_committed =
-            network.processes.iter().any(|process| process.location(state).urgency == Urgency::Committed);
+        self.any_committed = network.is_committed(state);
         for process in &network.processes {
             let location = process.location(state);
             let committed = location.urgency == Urgency::Committed;

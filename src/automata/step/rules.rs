@@ -174,7 +174,10 @@ impl<B: Bound> Rules<B> {
 fn scaled<B: Bound>(value: i32, scale: i64, region: Region) -> Result<i64, Invalid> {
     match i64::from(value).checked_mul(scale) {
         Some(scaled) if scaled.abs() <= B::LARGEST => Ok(scaled),
-        _ => Err(invalid(region, format!("the time {value} is past the limit of {}", B::LARGEST / scale))),
+        _ => Err(invalid(
+            region,
+            format!("the time {} is past the limit of {}", value.unsigned_abs(), B::LARGEST / scale),
+        )),
     }
 }
 

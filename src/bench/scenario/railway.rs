@@ -54,7 +54,8 @@ pub fn load(source: &Source, table: &RailwayTable, files: &mut impl ScenarioFile
     if let Some(name) = &table.timetable {
         setting.lay_track().map_err(|cause| InputError::new(line_file.name(), cause))?;
         let may_stand_in = !line_is_own && !files.is_replaced("timetable");
-        let timetable = match Timetable::load(&files.open("timetable", source, name)?, &setting) {
+        let file = files.open("timetable", source, name)?;
+        let timetable = match Timetable::load(&file, &setting) {
             // The scenario's timetable was written for its own line.
             Err(_) if may_stand_in => {
                 let stand_in = Source::decode("all-stations.csv", Timetable::all_stations(&setting.line).as_bytes())?;
@@ -64,9 +65,12 @@ pub fn load(source: &Source, table: &RailwayTable, files: &mut impl ScenarioFile
             }
             loaded => loaded?,
         };
-        if timetable.device().is_none() || timetable.services.len() > MAX_TRAINS {
-            return Err(source.locate(
-                name.mistake(format!("a test's timetable has a train named `device`, and at most {MAX_TRAINS} in all")),
+        if timetable.device().is_none() {
+            return Err(InputError::new(file.name(), "a test's timetable needs a train named `device`"));
+        } else if timetable.services.len() > MAX_TRAINS {
+            return Err(InputError::new(
+                file.name(),
+                format!("there are more than a test's limit of {MAX_TRAINS} trains"),
             ));
         }
         let signalling = table.signalling.as_ref().map_or(Signalling::MovingBlock, |signalling| *signalling.get_ref());

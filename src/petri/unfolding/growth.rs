@@ -178,7 +178,9 @@ impl Growth<'_, '_> {
         if !self.prefix.solver.advance(transition, &mut state)? {
             return Ok(());
         } else if self.prefix.events.len() + self.extensions.len() >= MOST_EVENTS {
-            return Err(Stop::Limit(format!("the limit of {MOST_EVENTS} events in the prefix was reached")));
+            return Err(Stop::Limit(format!(
+                "the limit of {MOST_EVENTS} events in the prefix, or waiting to join it, was reached"
+            )));
         }
         let causes = causes.iter().map(|&event| &self.prefix.events[event as usize]);
         let mut levels: Vec<_> = causes.map(|event| (event.depth, event.transition as u32)).collect();

@@ -165,6 +165,9 @@ fn build_line(source: &Source, path: RunningPath) -> Result<Line, Mistake> {
         return Err(Mistake::new(span, "a path needs two rows or more"));
     };
     let ends = (rows::position(first.get_ref().0, first.span())?, rows::position(end.get_ref().0, end.span())?);
+    if (ends.1 - ends.0).0 > rows::FURTHEST {
+        return Err(end.mistake(format!("the line is longer than the limit of {} km", rows::FURTHEST / 1e3)));
+    }
     let name = path.name.or(path.id).unwrap_or_else(|| "unnamed".to_owned());
     Ok(Line::new(
         name,

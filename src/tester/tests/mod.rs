@@ -152,7 +152,7 @@ fn a_state_set_past_its_limit_is_a_finding() {
 fn plans(specification: &Arc<Specification>, timing: Timing) -> Vec<(Time, ActionId, Values)> {
     let plan = |seed| Chooser::new(specification, seed, timing).plan(&mut started(specification), Time::ZERO).unwrap();
     let sends = (0..400).filter_map(|seed| match plan(seed) {
-        Plan::Send { at, action, values } => Some((at, action, values)),
+        Plan::Send { at, action, values, .. } => Some((at, action, values)),
         Plan::Wait { .. } => None,
     });
     sends.collect()
@@ -167,6 +167,33 @@ fn inputs_land_inside_their_window_whatever_the_latency() {
     };
     let times: Vec<Time> = plans(&server(), timing).into_iter().map(|(at, ..)| at).collect();
     assert_eq!((times.iter().min(), times.iter().max()), (Some(&ms(6)), Some(&ms(40))));
+}
+
+/// The device beeps by 32 ms, and replies within 10 ms. The user asks from 30 ms to 150 ms.
+fn beeping_server() -> Arc<Specification> {
+    let beeper = Model::new("chan ask, reply, beep;").template("Beeper", "clock t;").location("Due", "t <= 32");
+    let server = beeper.edge("Due -> Done;;; beep!").template("Server", "clock x;");
+    let server = server.edge("Idle -> Busy;;; ask?; x = 0").edge("Busy -> Idle;;; reply!").location("Busy", "x <= 10");
+    let user = server.template("User", "clock y;").location("Here", "y <= 150").edge("Here -> Gone;; y >= 30; ask!");
+    specify(&user, &["?ask", "!reply", "!beep"])
+}
+
+#[test]
+fn an_input_is_not_squeezed_in_before_an_output_and_knows_when_it_is_late() {
+    let (server, timing) = (beeping_server(), Timing { most_latency: Span::from_millis(10), ..Timing::default() });
+    assert_eq!(plans(&server, timing), []);
+    assert!(!plans(&server, Timing::default()).is_empty());
+    let mut tester = judge(&server, &[(2, &[], 20, 30)], 20).unwrap();
+    let plan = Chooser::new(&server, 1, timing).plan(&mut tester, ms(30)).unwrap();
+    assert!(matches!(plan, Plan::Send { at, by, .. } if at >= ms(40) && by == ms(130)), "{plan:?}");
+}
+
+#[test]
+fn a_prompt_answer_to_an_input_that_came_too_early_is_not_held_against_the_device() {
+    let early = violation(judge(&beeping_server(), &[(2, &[], 1, 1), (ASK, &[], 25, 35), (REPLY, &[], 18, 28)], 40));
+    assert!(early.may_be_crossing);
+    let unasked = violation(judge(&beeping_server(), &[(2, &[], 1, 1), (ASK, &[], 30, 35), (REPLY, &[], 18, 28)], 40));
+    assert!(unasked.blame == Blame::Device && !unasked.may_be_crossing);
 }
 
 #[test]

@@ -72,6 +72,7 @@ fn nesting_and_expansion_are_bounded_in_every_syntax() {
             ("a.toml", format!("a = [{}]", "{},".repeat(1_000_000)), "limit of 1000000 tables"),
             ("a.yaml", format!("a: {}", nested("[", "]")), "deeper than the limit of 64"),
             ("a.yaml", format!("a:\n {}", nested("- ", "")), "deeper than the limit of 64"),
+            ("a.yaml", format!("a: &a {}\nb: [{}]", "x".repeat(1 << 20), "*a,".repeat(64)), "limit of 64 MiB"),
             ("a.yaml", format!("a0: &a0 [1, 1, 1, 1]\n{aliases}"), "limit of 250000 values"),
             // What is not read is passed over with no recursion, however deep.
             ("a.json", format!("{{\"altitude\": {}}}", nested("[", "]")), "missing key `stops`"),
@@ -98,6 +99,11 @@ fn the_tables_of_a_line_and_a_train_are_bounded() {
             ("a.toml", format!("{LINE}stations = [{stations}]"), "limit of 10000 stations"),
             ("a.toml", format!("{LINE}signals = [{signals}]"), "limit of 60000 rows"),
             ("a.toml", format!("{LINE}{layout}\n{route}"), "limit of 1000 sections"),
+            (
+                "a.yaml",
+                "schema_version: '2022.05'\npaths: [characteristic_sections: [[-1, 72, 0], [2e7, 72, 0]]]".into(),
+                "limit of 20000 km",
+            ),
             ("a.yaml", STOCK.replace("[unit]", &format!("[{}]", "unit,".repeat(1_001))), "limit of 1000 vehicles"),
             ("a.yaml", STOCK.replace("[0, 100000]", &"[0, 1],".repeat(1_001)), "limit of 1000 rows"),
         ],
