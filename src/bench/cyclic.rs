@@ -48,6 +48,7 @@ pub fn told(profile: &Profile, signals: &Signals, feed: Feed) -> Told {
             speed: Speed(rounded(Signal::RestrictionSpeed)),
         }),
         doubt: Metres(resolution(Signal::Odometer) + resolution(Signal::Authority)),
+        limits_may_trail: false,
     }
 }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::fault::Feeder;
 use super::{TrainState, cyclic};
-use crate::oracle::{Fact, Facts, Feed, Oracle};
+use crate::oracle::{Fact, Facts, Feed, Oracle, Told};
 use crate::railway::{Area, Controls, Railway, Restriction, Setting, Upset};
 use crate::units::{Speed, Time};
 use crate::wire::{Advice, Profile, Signals};
@@ -54,7 +54,10 @@ impl World {
         let snapshot = self.railway.snapshot();
         let facts = match self.area {
             Some(area) => self.oracle.facts_of_area(area, &snapshot),
-            None => self.oracle.facts(&snapshot, &cyclic::told(profile, &feeder.told, feed)),
+            None => {
+                let told = cyclic::told(profile, &feeder.told, feed);
+                self.oracle.facts(&snapshot, &Told { limits_may_trail: feeder.limits_may_trail, ..told })
+            }
         };
         (TrainState { snapshot, limit: Speed(facts[Fact::Limit]), is_excused: self.oracle.is_excused }, facts)
     }

@@ -122,6 +122,16 @@ pub struct Told {
     pub restriction: Option<Restriction>,
     /// How far two right workings of a position may differ, by the wire's rounding.
     pub doubt: Metres,
+    /// Whether the device may have this speed while it still has the last tick's authority and restriction.
+    pub limits_may_trail: bool,
+}
+
+/// One tick's data, and where it puts the train.
+#[derive(Clone, Copy)]
+struct View {
+    told: Told,
+    position: Metres,
+    uncertainty: Metres,
 }
 
 /// It lasts from one start of the test to the next.
@@ -130,6 +140,7 @@ pub struct Oracle {
     limits: Limits,
     positioning: Option<Positioning>,
     facts: Facts,
+    before: Option<View>,
     /// Whether a fault may have put the train in a danger that the device could not keep it from.
     pub is_excused: bool,
     /// Whether it has also taken the train where no model can follow, so that the test must start again.
@@ -141,7 +152,15 @@ impl Oracle {
         let positioning =
             setting.localisation.as_ref().map(|_| Positioning::new(&setting.line.balises, setting.start()));
         let limits = Limits::new(Arc::clone(&setting));
-        Self { limits, positioning, setting, facts: Facts::default(), is_excused: false, is_astray: false }
+        Self {
+            limits,
+            positioning,
+            setting,
+            facts: Facts::default(),
+            before: None,
+            is_excused: false,
+            is_astray: false,
+        }
     }
 
     /// Call it once for each tick.
@@ -184,15 +203,10 @@ impl Oracle {
             None => (News::Nothing, odometer, Metres::ZERO),
         };
         self.is_astray |= news == News::Tangled;
-        let limit_with = |margin: Metres| {
-            self.limits.at(position - train.length - margin, position + margin, told.authority, told.restriction)
-        };
-        let (limit, moving) = (limit_with(uncertainty), speed > Speed::ZERO);
-        let band = if speed >= limit + OVERSPEED && speed >= limit_with(uncertainty - told.doubt) + OVERSPEED {
-            2.0
-        } else {
-            f64::from(moving && speed + ROUNDING > limit_with(uncertainty + told.doubt))
-        };
+        let now = View { told: *told, position, uncertainty };
+        let (limit, moving) = (self.limit(&now, Metres::ZERO, told), speed > Speed::ZERO);
+        let band = if moving { self.band(&now, limit) } else { 0.0 };
+        self.before = Some(now);
         let pulls = |speed| train.at_full_traction(speed, line.gradients.at(front)) >= AMPLE_TRACTION;
         let can_gain = band == 0.0 && speed + HEADROOM <= limit && pulls(speed) && pulls(speed + Speed(1.0));
         let is_near_end = || self.limits.at(position, position + uncertainty, told.authority, None) < Speed(1.0);
@@ -203,6 +217,29 @@ impl Oracle {
         let learnt = [speed.0, position.0, limit.0, told.authority.0, band, moving, can_gain, arrived, news, accepted];
         self.facts.0[..learnt.len()].copy_from_slice(&learnt);
         uncertainty
+    }
+
+    /// For the train as `view` has it, under the authority and restriction of `told`.
+    fn limit(&self, view: &View, more_doubt: Metres, told: &Told) -> Speed {
+        let (front, margin) = (view.position, view.uncertainty + more_doubt);
+        self.limits.at(front - self.setting.train.length - margin, front + margin, told.authority, told.restriction)
+    }
+
+    /// A tick's frames come one by one, so a device may hold some of the last tick's. It gets the benefit of that.
+    fn band(&self, now: &View, limit: Speed) -> f64 {
+        let (told, speed) = (&now.told, now.told.sensors.speed);
+        let trailing = self.before.as_ref().map(|before| &before.told).filter(|_| told.limits_may_trail);
+        let is_far_over = |limits: &Told| speed >= self.limit(now, Metres::ZERO - told.doubt, limits) + OVERSPEED;
+        if speed >= limit + OVERSPEED && is_far_over(told) && trailing.is_none_or(is_far_over) {
+            return 2.0;
+        }
+        let is_over = |view: &View, limits| view.told.sensors.speed + ROUNDING > self.limit(view, told.doubt, limits);
+        let has_tightened = |it: &Told| told.authority < it.authority || told.restriction != it.restriction;
+        f64::from(
+            is_over(now, told)
+                || trailing.is_some_and(|limits| is_over(now, limits))
+                || self.before.as_ref().is_some_and(|before| has_tightened(&before.told) && is_over(before, told)),
+        )
     }
 }
 
@@ -242,6 +279,25 @@ mod tests {
         // The rear leaves the 40 km/h limit with the front at 414 m.
         assert_eq!([0.0, 1.0].map(|doubt| facts(414.5, 13.0, doubt)[Fact::Band]), [0.0, 1.0]);
         assert_eq!([0.0, 1.0].map(|doubt| facts(413.5, 13.0, doubt)[Fact::Band]), [2.0, 1.0]);
+    }
+
+    /// The second tick's band, of two that each have a speed and an authority.
+    fn band_after(ticks: [(f64, f64); 2], limits_may_trail: bool) -> f64 {
+        let mut oracle = Oracle::new(Arc::new(Setting::new(Line::metro(), Train::metro()).unwrap()));
+        ticks.map(|(speed, authority)| {
+            let sensors = Sensors { speed: Speed(speed), odometer: Metres(1_000.0), ..Sensors::default() };
+            let told = Told { sensors, authority: Metres(authority), limits_may_trail, ..Told::default() };
+            oracle.facts(&Snapshot::default(), &told)[Fact::Band]
+        })[1]
+    }
+
+    #[test]
+    fn a_device_may_hold_one_frame_of_the_last_tick() {
+        let bands = |ticks| [false, true].map(|limits_may_trail| band_after(ticks, limits_may_trail));
+        assert_eq!(bands([(1.0, 1_050.0), (20.0, 5_000.0)]), [0.0, 1.0]);
+        assert_eq!(bands([(20.0, 5_000.0), (20.0, 1_050.0)]), [2.0, 1.0]);
+        assert_eq!(bands([(20.0, 5_000.0), (1.0, 1_050.0)]), [1.0, 1.0]);
+        assert_eq!(bands([(20.0, 1_050.0), (20.0, 1_050.0)]), [2.0, 2.0]);
     }
 
     #[test]

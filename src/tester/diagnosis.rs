@@ -50,7 +50,7 @@ pub struct Violation {
     pub comments: BTreeSet<String>,
     /// For a silence, the variables on which leaving those places hangs, with their values.
     pub held_by: Vec<(usize, i32)>,
-    /// Whether a reading that got as far refuses an input instead, as when that and an output crossed on the wire;
+    /// Whether the readings that take the event refuse an input instead, as when that and an output crossed on the wire;
     /// or the output came before the model allowed an input that may already have arrived.
     pub may_be_crossing: bool,
 }
@@ -69,13 +69,12 @@ pub(super) fn explain(set: &mut StateSet) -> Result<Violation, Invalid> {
     let wall = specification.wall_clock();
     let untaken = |reading: &Reading| evidence.untaken(&reading.progress).map(|(index, _)| index).collect::<Vec<_>>();
     let living = readings.iter().filter(|reading| !reading.covered);
-    let fewest = living.clone().map(untaken).min_by_key(|events| (events.len(), std::cmp::Reverse(events.clone())));
-    let fewest = fewest.unwrap_or_default();
+    let furthest_first = |events: &Vec<usize>| (events.len(), std::cmp::Reverse(events.clone()));
+    let fewest = living.clone().map(untaken).min_by_key(furthest_first).unwrap_or_default();
     let is_input = |&index: &usize| specification.actions[evidence.get(index).action].direction == Direction::Input;
-    let may_be_crossing = living
-        .clone()
-        .map(untaken)
-        .any(|events| events.len() == fewest.len() && events != fewest && events.first().is_some_and(is_input));
+    let fit_next = living.clone().map(untaken).filter(|events| fewest.first().is_some_and(|it| !events.contains(it)));
+    let may_be_crossing =
+        fit_next.min_by_key(furthest_first).is_some_and(|events| events.first().is_some_and(is_input));
     let best: Vec<&Reading> = living.filter(|reading| untaken(reading) == fewest).collect();
     let next = fewest.first().map(|&index| evidence.get(index).clone());
     // Only an input that the model took later than it may have come can put all these readings after the event.

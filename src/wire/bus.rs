@@ -6,7 +6,7 @@ use super::dbc::MAX_PAYLOAD;
 use super::envelope::{Envelope, Role};
 use super::frame::{Bytes, Frame, FrameId, Packet};
 use super::framing::{self, Framing, Piece, Stream};
-use super::profile::{Check, Profile};
+use super::profile::{Check, Content, Outgoing, Profile};
 use super::signals::Signal;
 use crate::input::{Mistake, Region, Spanned, SpannedExt};
 use crate::units::Span;
@@ -142,6 +142,19 @@ impl Wiring {
 
     pub fn links_of(&self, signal: Signal) -> impl Iterator<Item = LinkId> {
         self.profile.slots_of(signal).map(|slot| self.link_of(slot.message))
+    }
+
+    /// Whether a tick's `signal` can reach the device after its speed.
+    pub fn may_trail_speed(&self, signal: Signal) -> bool {
+        let frames = |signal| {
+            let carries = move |frame: &Outgoing| frame.contents.iter().any(|it| it.1 == Content::Signal(signal));
+            let frames = self.profile.cyclic.iter().enumerate().filter(move |(_, frame)| carries(frame));
+            frames.map(|(place, frame)| (place, self.link_of(frame.message)))
+        };
+        frames(signal).any(|(place, link)| {
+            let is_slower = |other: LinkId| self.routes[link].most_latency > self.routes[other].least_latency;
+            frames(Signal::Speed).any(|speed| place > speed.0 || (link != speed.1 && is_slower(speed.1)))
+        })
     }
 
     pub fn link_of_command(&self, command: usize) -> LinkId {

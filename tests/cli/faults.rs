@@ -163,6 +163,19 @@ fn random_fault(random: &mut ChaCha8Rng) -> String {
 }
 
 #[test]
+fn an_authority_that_comes_after_the_speed_does_not_fail_the_sound_device() {
+    let lab = Lab::with_files();
+    let rig = |messages: &str| {
+        let radio = format!("{{ name = 'radio', kind = 'memory', latency = '100ms', messages = [{messages}] }}");
+        let links = format!("links = [{{ name = 'a', kind = 'memory', latency = '1ms' }}, {radio}]");
+        lab.write("rig.toml", &format!("format = 'railbench-rig/1'\n{links}"));
+        lab.run("campaign three-trains --rig rig.toml --seed 1 --seeds 16 --duration 200s")
+    };
+    rig("'Authority', 'Restriction'").expect("pass", &[]);
+    assert!(rig("'Balise'").stderr.contains("balises must go before it"));
+}
+
+#[test]
 fn no_mix_of_faults_fails_the_sound_device_on_two_links_with_latency() {
     for seed in 0..20 {
         let mut random = ChaCha8Rng::seed_from_u64(seed);

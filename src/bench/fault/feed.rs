@@ -22,6 +22,8 @@ pub struct Feeder {
     /// The signals as the device last got them, and how this tick's came.
     pub told: Signals,
     pub feed: Feed,
+    /// Whether the authority or the restriction can come after the speed.
+    pub limits_may_trail: bool,
     /// What becomes of this tick's frames: their signals, the links that are cut, and the harm on the others.
     source: Signals,
     cut: Links,
@@ -38,6 +40,9 @@ impl Feeder {
         let links = 0..wiring.routes.len();
         Self {
             cyclic_links: links.filter(|&link| wiring.is_cyclic(link)).map(|link| 1 << link).sum(),
+            limits_may_trail: [Signal::Authority, Signal::RestrictionSpeed]
+                .iter()
+                .any(|&it| wiring.may_trail_speed(it)),
             wiring,
             random: ChaCha8Rng::seed_from_u64(seed.rotate_left(32) ^ 2),
             told: Signals::default(),

@@ -60,6 +60,10 @@ impl Vobc {
     pub fn new(configuration: &Configuration, mutant: Option<&str>) -> Result<Self, Refusal> {
         let (Configuration { wiring, answer_time, .. }, setting) = (configuration, setting(configuration)?);
         let logic = mutant.map_or(Ok(Logic::default()), |name| mutants::named(name, setting, *answer_time))?;
+        if setting.localisation.is_some() && wiring.may_trail_speed(Signal::BaliseCount) {
+            let cause = "the reference VOBC acts when the speed comes, so balises must go before it on the same link";
+            return Err(cause.to_owned().into());
+        }
         let event = |name| configuration.event(name);
         let command = |name: &str| COMMANDS.into_iter().find(|command| command.to_string() == name);
         Ok(Self {
