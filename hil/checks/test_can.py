@@ -12,7 +12,7 @@ from guest import boot
 from mcap.reader import make_reader
 from mcap_protobuf.decoder import DecoderFactory
 
-MOTION, AUTHORITY, COMMAND, STATUS, ANSWER, REPORT = 0x100, 0x101, 0x110, 0x200, 0x210, 0x211
+MOTION, AUTHORITY, BALISE, COMMAND, STATUS, ANSWER, REPORT = 0x100, 0x101, 0x103, 0x110, 0x200, 0x210, 0x211
 FROM_BENCH, FROM_DEVICE = range(0x100, 0x200), range(0x200, 0x300)
 EXTENDED_BASE = 0x18FF0000
 REFERENCE = "\n[device]\nreference = true\n"
@@ -145,7 +145,7 @@ def test_a_vobc_with_no_brake_fails(guest):
 def test_a_rig_mixes_can_with_udp(guest):
     done = run(guest, "mixed.toml")
     assert done.code == 0, done.summary["reason"]
-    assert {frame.id for frame in done.witnessed} == {MOTION, STATUS}
+    assert {frame.id for frame in done.witnessed} == {BALISE, MOTION, STATUS}
 
 
 def test_fd_frames_with_extended_ids_pass_among_foreign_ones(guest):

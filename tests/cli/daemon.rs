@@ -119,7 +119,7 @@ fn runs_are_listed_in_pages_and_kept_by_the_retention_setting() {
     assert_eq!(listed(&format!("list --limit 2 --before {}", ids[4])), [&ids[3], &ids[2]].map(String::clone));
     refused(&daemon.ctl(&format!("show {}", ids[0])), 2, "no run");
     refused(&daemon.ctl("show ../data"), 2, "no run");
-    refused(&daemon.ctl("list --before nonsense"), 2, "not the id");
+    refused(&daemon.ctl("list --before nonsense"), 2, "no run's id");
     refused(&daemon.ctl("list --rig nonsense"), 2, "no rig");
     assert_eq!(daemon.metric("railbench_link_up{rig=\"virtual\",link=\"device\"}"), 0.0);
 }
