@@ -277,6 +277,7 @@ fn mistakes_in_a_profile_or_its_dbc_name_their_line() {
         (VENDOR.to_owned(), VENDOR_DBC.replace("Up:", "Down:"), "p.dbc:6:", "declared twice"),
         (VENDOR.replace("SAE-", ""), VENDOR_DBC.to_owned(), "p.toml:11:", "unknown CRC"),
         (VENDOR.replace(", full = 100", ""), VENDOR_DBC.to_owned(), "p.toml:13:", "`full` or `equals`"),
+        (VENDOR.replace("full = 100", "full = 0"), VENDOR_DBC.to_owned(), "p.toml:13:", "other than 0"),
         (VENDOR.to_owned(), VENDOR_DBC.replacen("km/h", "knots", 1), "p.toml:3:", "\"knots\""),
         (VENDOR.to_owned(), VENDOR_DBC.replace("56|8", "57|8"), "p.dbc:5:", "does not fit in the 8 bytes"),
         (VENDOR.to_owned(), VENDOR_DBC.replace("48|4@1+", "48|4@"), "p.dbc:4:", "not valid DBC"),

@@ -128,7 +128,8 @@ fn runs_are_listed_in_pages_and_kept_by_the_retention_setting() {
 fn a_rig_takes_one_run_and_a_lease_keeps_others_out_until_it_expires() {
     let lab = Lab::new();
     let daemon = Daemon::start(&lab, "max-virtual-runs = 1\nrigs = { a = 'loopback-udp', b = 'loopback-serial' }");
-    let lease = daemon.ctl("reserve a --owner ann --for 1h").text("id").to_owned();
+    let reserved = lab.command(&format!("ctl --server http://{} reserve a --owner ann", daemon.grpc)).output().unwrap();
+    let lease = String::from_utf8(reserved.stdout).unwrap().trim().to_owned();
     refused(&daemon.ctl("start single-train --rig a"), 4, "reserved by ann");
     assert!(!daemon.ctl("rigs").json.to_string().contains(&lease));
     let ids = [format!("--rig a --lease {lease}"), "--rig b".to_owned(), "--duration 1y".to_owned()]
@@ -138,6 +139,7 @@ fn a_rig_takes_one_run_and_a_lease_keeps_others_out_until_it_expires() {
     refused(&daemon.ctl("start single-train --rig loopback-udp"), 2, "no rig");
     for id in ids {
         assert_eq!(daemon.ctl(&format!("show {id}")).json["state"], "running");
+        assert!(daemon.ctl(&format!("download {id} --out parts")).stderr.contains("the run goes on"));
         assert_eq!(daemon.ctl(&format!("stop {id}")).json["verdict"], "inconclusive");
     }
     daemon.ctl(&format!("reserve a --lease {lease} --for 300ms"));
@@ -281,8 +283,8 @@ fn a_fault_is_injected_into_a_live_run_and_recorded() {
     let daemon = Daemon::start(&lab, "");
     let done = on_a_steady_host(|| {
         let id = daemon.begin("single-train --rig loopback-udp --duration 1min --mutant waits-for-ever-for-data");
-        let refused = daemon.ctl(&format!("inject {id} drop chance=7"));
-        assert!(refused.code == 2 && refused.stderr.contains("from 0 to 1"), "{refused:?}");
+        refused(&daemon.ctl(&format!("inject {id} drop chance=7")), 2, "from 0 to 1");
+        refused(&daemon.ctl(&format!("inject {id} drop for=1s for=2s")), 2, "given twice");
         assert_eq!(daemon.ctl(&format!("inject {id} drop for=20s")).text("fault"), r#"{ kind = "drop", for = "20s" }"#);
         daemon.ctl(&format!("wait {id}"))
     });

@@ -108,6 +108,8 @@ fn a_dbc_file_serves_the_same_commands() {
     lab.write("a.dbc", "VERSION \"\"\nNS_ :\nBS_:\nBU_: A\nBO_ 256 M: 1 A\n SG_ S : 0|8@1+ (1,0) [0|0] \"\" A\n");
     assert_eq!(lab.run("frame encode --dbc a.dbc M S=7").json, json!({ "message": "M", "frame": "100#07" }));
     assert_eq!(lab.run("frame decode --dbc a.dbc 100#07").json, json!({ "message": "M", "signals": { "S": 7 } }));
-    let refused = lab.run("frame decode --dbc a.dbc 07");
-    assert!(refused.code == 2 && refused.stderr.contains("ID#HEX"), "{refused:?}");
+    for (arguments, cause) in [("decode --dbc a.dbc 07", "ID#HEX"), ("encode --dbc a.dbc M S=1 S=2", "given twice")] {
+        let refused = lab.run(&format!("frame {arguments}"));
+        assert!(refused.code == 2 && refused.stderr.contains(cause), "{refused:?}");
+    }
 }
