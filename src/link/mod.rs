@@ -4,6 +4,7 @@
 mod can;
 mod courier;
 mod links;
+mod pty_identity;
 mod rig;
 mod serial;
 mod udp;

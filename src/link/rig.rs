@@ -196,6 +196,7 @@ impl Endpoint {
                 baud: 115_200,
                 parity: Parity::None,
                 two_stop_bits: false,
+                last_pty: None,
             }),
             (Self::Can { fd, .. }, Some(interface)) => Self::Can { interface: interface.to_owned(), fd: *fd },
             (Self::Serial(_) | Self::Can { .. }, None) => self.clone(),
@@ -270,6 +271,7 @@ impl LinkTable {
                         .ok_or_else(|| baud.mistake("the baud rate must be above 0"))?,
                     parity: self.parity.as_ref().map(|parity| *parity.get_ref()).unwrap_or_default(),
                     two_stop_bits: self.stop_bits.as_ref().is_some_and(|bits| *bits.get_ref() == 2),
+                    last_pty: None,
                 })
             }
             Kind::Can => Endpoint::Can {
